@@ -1,0 +1,52 @@
+"""Proximal anchored gradient descent and its relatives, for 0 in F(z) + A(z)."""
+
+from . import examples
+from ._report import Audit, Row
+from ._watch import GuaranteeWarning
+from ._worst_case import worst_case
+from .bounds import bound
+from .methods import Step
+from .operators import (
+    L1,
+    Ball,
+    Box,
+    Halfspace,
+    L2Norm,
+    Linear,
+    Operator,
+    Product,
+    Resolvent,
+    Simplex,
+    Zero,
+)
+from .problem import Problem
+from .proof import audit
+from .solver import Result, iterates, solve
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "L1",
+    "Audit",
+    "Ball",
+    "Box",
+    "GuaranteeWarning",
+    "Halfspace",
+    "L2Norm",
+    "Linear",
+    "Operator",
+    "Problem",
+    "Product",
+    "Resolvent",
+    "Result",
+    "Row",
+    "Simplex",
+    "Step",
+    "Zero",
+    "audit",
+    "bound",
+    "examples",
+    "iterates",
+    "solve",
+    "worst_case",
+]

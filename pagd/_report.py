@@ -1,0 +1,101 @@
+"""What the audit returns, and how it is displayed."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from html import escape
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    """One line of the proof, ``lhs <= rhs``, along a run."""
+
+    name: str
+    """Such as ``"Lemma 1: recurrence"``."""
+    statement: str
+    """The line, as text."""
+    holds: bool
+    """Whether it held at every step, up to rounding."""
+    ratio: float
+    """The worst ``lhs / rhs``. An identity has ratio 0 while its error is only rounding."""
+    where: int
+    """The first index at which the ratio comes within 0.1% of its worst."""
+    t: NDArray[np.int64] = field(repr=False)
+    """The indices, as the statement counts them."""
+    lhs: Array = field(repr=False)
+    """The left side at each index; for an identity, its error."""
+    rhs: Array = field(repr=False)
+    """The right side at each index."""
+
+    @classmethod
+    def _from_sides(
+        cls, name: str, statement: str, t: Array, lhs: Array, rhs: Array, allowance: Array
+    ) -> Row:
+        with np.errstate(all="ignore"):
+            # A left side that is all rounding counts as 0, so that noise never sets the ratio.
+            ratios = np.where(abs(lhs) <= allowance, 0.0, lhs / (rhs + allowance))
+            ratios[(rhs + allowance < 0) & (lhs > rhs + allowance)] = np.inf
+            ratios[~np.isfinite(lhs + rhs + allowance)] = np.inf  # an overflow confirms nothing
+        worst = float(ratios.max())
+        where = int(t[np.argmax(np.isclose(ratios, worst, rtol=1e-3, atol=0))])
+        return cls(name, statement, worst <= 1 + 1e-12, worst, where, t.astype(int), lhs, rhs)
+
+
+class Audit(tuple[Row, ...]):
+    """The rows of an audit, by position or by name. In a notebook it shows as a table."""
+
+    def __getitem__(self, key: Any) -> Any:
+        if not isinstance(key, str):
+            return super().__getitem__(key)
+        for row in self:
+            if row.name == key:
+                return row
+        raise KeyError(f"no row {key!r}; the rows are {'; '.join(row.name for row in self)}")
+
+    @property
+    def holds(self) -> bool:
+        """Whether every row holds."""
+        return all(row.holds for row in self)
+
+    def select(self, *prefixes: str) -> Audit:
+        """The rows whose names begin with one of ``prefixes``."""
+        for prefix in prefixes:
+            if not any(row.name.startswith(prefix) for row in self):
+                raise KeyError(f"no row's name begins with {prefix!r}")
+        return Audit(row for row in self if row.name.startswith(prefixes))
+
+    def _cells(self) -> list[list[str]]:
+        return [
+            [r.name, r.statement, "yes" if r.holds else "NO", f"{r.ratio:.3g}", str(r.where)]
+            for r in self
+        ]
+
+    def __repr__(self) -> str:
+        rows = [_HEADER, *self._cells()]
+        return "\n".join(f"{a:26}{c:7}{d:13}{e:>7}  {b}" for a, b, c, d, e in rows)
+
+    def _repr_html_(self) -> str:
+        return html_table(_HEADER, self._cells())
+
+
+_HEADER = ["line", "statement", "holds", "worst ratio", "at step"]
+
+
+def html_table(header: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
+    """The cells stay text, except that x_t and x_{t+1} get subscripts."""
+
+    def tr(tag: str, cells: Iterable[str]) -> str:
+        subscript = r"_(?:\{([^}]*)\}|(\w)\b)"
+        marked = (re.sub(subscript, r"<sub>\1\2</sub>", escape(cell)) for cell in cells)
+        return "<tr>" + "".join(f"<{tag}>{cell}</{tag}>" for cell in marked) + "</tr>\n"
+
+    body = "".join(tr("td", row) for row in rows)
+    return f'<table class="pagd">\n<thead>{tr("th", header)}</thead>\n<tbody>{body}</tbody></table>'

@@ -1,0 +1,109 @@
+"""Performance estimation: the package's own generators, run on PEPit's symbolic points."""
+
+from __future__ import annotations
+
+import warnings
+from contextlib import redirect_stdout
+from io import StringIO
+from itertools import islice
+from math import isfinite, sqrt
+from typing import Any
+
+from ._arrays import whole
+from ._catalogue import Generator, look_up, settle
+
+_OPERATORS = ("monotone", "subdifferential", "zero")
+# The program has one dimension for each call to F or the resolvent, and the solver's time grows
+# about as the sixth power of that count. This many take minutes; twice as many would take hours.
+_MOST_CALLS = 85
+
+
+def worst_case(
+    method: str | Generator, T: int, *, A: str | None = None, **parameters: Any
+) -> float:
+    r"""The largest certificate :math:`\|F(z_T) + c_T\|` when :math:`L = \|z_0 - z^\star\| = 1`.
+
+    The value comes from a semidefinite program, solved by Clarabel to about four digits. The
+    program imposes monotonicity and the Lipschitz bound on each pair of points, which is necessary
+    but not sufficient for such an :math:`F` to exist: the value is a numerical upper bound.
+
+    Args:
+        method: A method's name or your own generator, as in :func:`solve`.
+        T: The number of steps. A run with more than 85 calls to ``F`` and the resolvent together
+            is refused, which allows ``"pagd"`` up to 42 steps.
+        A: The class of :math:`A`: ``"monotone"``, ``"subdifferential"`` or ``"zero"``. The default
+            is ``"monotone"``, or ``"zero"`` for a method that allows nothing else.
+        **parameters: For the method, such as ``gamma`` or ``step_size``.
+
+    Raises:
+        RuntimeError: If the solver fails, or finds that there is no finite worst case.
+    """
+    entry, T = look_up(method), whole("T", T)
+    keywords = settle(entry, 1.0, parameters, "; worst_case also takes A")
+    allowed = ("zero",) if entry.only_without_A else _OPERATORS
+    if A is not None and A not in allowed:
+        raise ValueError(f"A must be one of {', '.join(map(repr, allowed))}; got {A!r}")
+    return _solve(_program(entry.generator, T, A or allowed[0], keywords))
+
+
+def _program(generator: Generator, T: int, kind: str, keywords: dict[str, Any]) -> Any:
+    from PEPit import PEP
+    from PEPit.functions import ConvexFunction
+    from PEPit.operators import LipschitzStronglyMonotoneOperatorCheap, MonotoneOperator
+    from PEPit.primitive_steps import proximal_step
+
+    program = PEP()
+    total = F = program.declare_function(LipschitzStronglyMonotoneOperatorCheap, mu=0.0, L=1.0)
+    if kind != "zero":
+        A = program.declare_function(MonotoneOperator if kind == "monotone" else ConvexFunction)
+        total = F + A
+    solution, z0 = total.stationary_point(), program.set_initial_point()
+    program.set_initial_condition((z0 - solution) ** 2 <= 1)
+    calls = 0
+
+    def counted(point: Any) -> Any:
+        nonlocal calls
+        if max(calls := calls + 1, T) > _MOST_CALLS:
+            raise ValueError(
+                f"T = {T} is too large: the run makes more than {_MOST_CALLS} calls to F and the "
+                "resolvent, beyond which the solver soon needs hours"
+            )
+        return point
+
+    def resolvent(w: Any, alpha: float) -> Any:
+        return w if kind == "zero" else counted(proximal_step(w, A, alpha)[0])
+
+    run = generator(lambda z: counted(F.gradient(z)), resolvent, z0, 1.0, **keywords)
+    try:
+        steps = list(islice(run, min(T, _MOST_CALLS + 1)))
+    except (TypeError, AttributeError, AssertionError) as error:
+        raise TypeError(
+            "on symbolic points a method may use only F, the resolvent, sums and scalar "
+            f"multiples: {error}"
+        ) from error
+    if len(steps) < T:
+        raise ValueError(f"the method ended after {len(steps)} of T = {T} steps")
+    _, Fz, c = steps[-1]
+    program.set_performance_metric((Fz + c) ** 2)
+    return program
+
+
+def _solve(program: Any) -> float:
+    from cvxpy import SolverError
+
+    try:
+        with warnings.catch_warnings(), redirect_stdout(StringIO()):
+            # CVXPY warns and PEPit prints when in doubt. The duality gap below settles it.
+            warnings.filterwarnings("ignore", "Solution may be inaccurate")
+            value = program.solve(verbose=0, solver="CLARABEL")
+    except (SolverError, AssertionError) as error:  # PEPit asserts that the answer is consistent
+        raise RuntimeError(f"the semidefinite solver failed: {error}") from error
+    status = program.wrapper.prob.status
+    if value is None or not isfinite(value):
+        raise RuntimeError(f"the semidefinite solver found no finite worst case: it is {status}")
+    attained = float(program.objective.eval())
+    if abs(value - attained) > 1e-4 * abs(value) + 1e-8:
+        raise RuntimeError(
+            f"the semidefinite solver failed to close its gap: {attained:.6g} against {value:.6g}"
+        )
+    return sqrt(max(value, 0.0))

@@ -1,0 +1,260 @@
+from itertools import count, islice
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import pagd
+from pagd import examples
+from pagd._catalogue import METHODS
+
+GAME, START, _ = examples.box_game()
+ROTATION = examples.rotation().problem
+WITH_ANY_A = [name for name, method in METHODS.items() if not method.only_without_A]
+
+
+def own_eg(F, resolvent, z0, L, share=0.5):
+    """Extragradient as a user might write it: in place."""
+    z, eta = z0, share / L
+    while True:
+        w = z - eta * F(resolvent(z - eta * F(z), eta))
+        z[:] = resolvent(w, eta)
+        yield pagd.Step(z, F(z), (w - z) / eta)
+
+
+def test_the_result_is_the_last_of_the_iterates():
+    result = pagd.solve(GAME, START, max_steps=30)
+    steps = list(islice(pagd.iterates(GAME, START), 30))
+    assert (result.status, result.steps) == ("max_steps", 30)
+    assert_array_equal(result.z, steps[-1].z)
+    assert_allclose(result.residuals, [np.linalg.norm(s.Fz + s.c) for s in steps])
+    assert result.residual == result.residuals[-1]
+
+
+def test_tol_stops_at_the_first_step_that_meets_it():
+    result = pagd.solve(GAME, START, "eg", 10**12, tol=1e-8)
+    assert result.status == "converged"
+    assert result.residual <= 1e-8 < result.residuals[:-1].min()
+
+
+def test_a_callback_sees_each_step_and_can_stop_the_run():
+    seen = []
+    result = pagd.solve(GAME, START, callback=lambda step: seen.append(step) or len(seen) == 7)
+    assert (result.status, result.steps) == ("stopped", 7)
+    assert_array_equal(result.z, seen[-1].z)
+
+
+def test_progress_is_shown_only_on_request(capsys):
+    pagd.solve(GAME, START, max_steps=25)
+    assert capsys.readouterr() == ("", "")
+    pagd.solve(GAME, START, max_steps=25, progress=True)
+    assert "25/25" in capsys.readouterr().err
+
+
+def test_a_restart_begins_a_new_run_at_a_fifth_of_the_first_residual():
+    plain = pagd.solve(GAME, START, "feg", 100).residuals
+    epoch = int(np.argmax(plain <= 0.2 * plain[0])) + 1
+    second = pagd.solve(GAME, pagd.solve(GAME, START, "feg", epoch).z, "feg", 2).residuals
+    restarted = pagd.solve(GAME, START, "feg", epoch + 2, restart=True).residuals
+    assert_array_equal(restarted, [*plain[:epoch], *second])
+
+
+def test_restarted_feg_needs_the_reference_number_of_calls():
+    P = examples.random_payoffs(50, 0)
+    game, z0, _ = examples.matrix_game(P)
+    clock = count()
+
+    def solved(step):  # the reference count looks at the gap on every 20th step
+        return next(clock) % 20 == 0 and examples.gap(P, step.z) <= 1e-8
+
+    assert pagd.solve(game, z0, "feg", 5000, restart=True, callback=solved).evaluations == 2722
+
+
+def test_a_users_generator_gets_its_keywords_and_may_work_in_place():
+    own = list(islice(pagd.iterates(GAME, START, own_eg, share=0.3), 20))
+    assert_allclose(own, list(islice(pagd.iterates(GAME, START, "eg", step_size=0.3), 20)))
+    assert pagd.solve(GAME, START, own_eg, tol=1e-9, restart=True).status == "converged"
+
+
+def test_a_generator_that_ends_stops_the_run():
+    result = pagd.solve(GAME, START, lambda *arguments: islice(own_eg(*arguments), 3))
+    assert (result.status, result.steps) == ("stopped", 3)
+
+
+def test_a_generator_that_drops_the_constraint_is_exposed():
+    def careless(F, resolvent, z0, L):
+        return own_eg(F, lambda w, alpha: w, z0, L)
+
+    with pytest.warns(pagd.GuaranteeWarning, match="not in A"):
+        pagd.solve(GAME, START, careless)
+
+
+@pytest.mark.parametrize("z0", [[1, 0], (1, 0), np.array([1, 0]), np.array([1, 0], np.float32)])
+def test_any_kind_of_start(z0):
+    assert_array_equal(
+        pagd.solve(GAME, z0, max_steps=5).z, pagd.solve(GAME, [1.0, 0], max_steps=5).z
+    )
+
+
+def reusing(function):
+    buffer = np.empty(2)
+
+    def wrapped(z, *rest):
+        buffer[:] = function(z, *rest)
+        return buffer
+
+    return wrapped
+
+
+def in_place(function):
+    def wrapped(z, *rest):
+        z[:] = function(z, *rest)
+        return z
+
+    return wrapped
+
+
+def as_list(function):
+    return lambda *arguments: list(function(*arguments))
+
+
+@pytest.mark.parametrize("habit", [reusing, in_place, as_list])
+@pytest.mark.parametrize("method", WITH_ANY_A)
+def test_a_users_functions_may_share_arrays(method, habit):
+    problem = pagd.Problem(habit(GAME.F), 1, pagd.Resolvent(habit(GAME.A.resolvent)))
+    z0 = START.copy()
+    steps = list(islice(pagd.iterates(problem, z0, method), 12))
+    assert_array_equal(steps, list(islice(pagd.iterates(GAME, START, method), 12)))
+    assert problem.natural_residual(z0) == GAME.natural_residual(START)
+    assert_array_equal(z0, START)
+
+
+def test_functions_that_return_their_argument():
+    problem = pagd.Problem(lambda z: z, 1, pagd.Resolvent(lambda w, alpha: w))
+    expected = pagd.solve(pagd.Problem.affine(np.eye(2)), START).z
+    assert_array_equal(pagd.solve(problem, START).z, expected)
+
+
+@pytest.mark.parametrize(
+    ("problem", "message"),
+    [
+        (pagd.Problem(lambda z: z[:, None], 1), r"F returned shape \(2, 1\).*\(2,\)"),
+        (pagd.Problem(lambda z: 1.0, 1), r"F returned shape \(\).*\(2,\)"),
+        (pagd.Problem(lambda z: None, 1), "F returned None"),
+        (pagd.Problem(lambda z: 1j * z, 1), "complex"),
+        (pagd.Problem(abs, 1, pagd.Resolvent(lambda w, alpha: w[:1])), r"resolvent.*\(1,\)"),
+        (pagd.Problem(abs, 1, pagd.Product([pagd.Zero()] * 2, [1, 2])), "sizes of A add up to 3"),
+    ],
+)
+def test_shapes_are_never_broadcast(problem, message):
+    with pytest.raises(ValueError, match=message):
+        pagd.solve(problem, START)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"z0": [np.nan, 0]}, "z0 contains NaN"),
+        ({"z0": [np.inf, 0]}, "z0 must be finite"),
+        ({"z0": [[1, 0]]}, "z0 must"),
+        ({"z0": []}, "z0 must"),
+        ({"z0": ["1", "0"]}, "z0 must"),
+        ({"method": "adam"}, "pagd, gd, eg, ogda"),
+        ({"gama": 3}, "'gama'.*gamma"),
+        ({"method": "eg", "gamma": 3}, "'gamma'.*step_size"),
+        ({"method": own_eg, "shar": 1}, "'shar'.*share"),
+        ({"gamma": 0}, "gamma"),
+        ({"gamma": np.nan}, "gamma"),
+        ({"method": "eg", "step_size": -1}, "step_size"),
+        *[({"method": name}, "for A = 0") for name in ("eag_c", "eag_v", "simgd_a")],
+    ],
+)
+@pytest.mark.parametrize("entry", [pagd.solve, pagd.iterates])
+def test_bad_input_is_refused_at_once(entry, arguments, message):
+    with pytest.raises((ValueError, TypeError), match=message):
+        entry(GAME, **{"z0": START, **arguments})
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [("max_steps", 0), ("max_steps", 2.5), ("tol", -1), ("tol", np.nan), ("callback", 3)],
+)
+def test_bad_stopping_rules_are_named(name, value):
+    with pytest.raises((ValueError, TypeError), match=name):
+        pagd.solve(GAME, START, **{name: value})
+
+
+@pytest.mark.parametrize(
+    ("method", "name", "value"),
+    [
+        ("pagd", "gamma", 1.5),
+        ("simgd_a", "p", 0.5),
+        ("eg", "step_size", 1),
+        ("ogda", "step_size", 0.5),
+        ("eag", "step_size", 0.4),
+        ("feg", "step_size", 1.1),
+        ("projected_eag", "step_size", 0.6),
+        ("eag_c", "step_size", 0.2),
+        ("eag_v", "step_size", 0.7),
+    ],
+)
+def test_outside_the_theorem_it_runs_and_warns(method, name, value):
+    with pytest.warns(pagd.GuaranteeWarning, match=f"{name} = .*guarantee is gone") as caught:
+        assert pagd.solve(ROTATION, [1, 0], method, 5, **{name: value}).steps == 5
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.parametrize(
+    ("problem", "message"),
+    [
+        (pagd.Problem(ROTATION.F, 0.9), r"L = 0.9 is too small \(A2\).*at least 1"),
+        (pagd.Problem(lambda z: ROTATION.F(z) - 0.01 * z, 2), r"not monotone \(A1\)"),
+    ],
+)
+@pytest.mark.parametrize("run", [pagd.solve, lambda *a: list(islice(pagd.iterates(*a), 100))])
+def test_a_broken_assumption_gives_one_warning(run, problem, message):
+    with pytest.warns(pagd.GuaranteeWarning, match=message) as caught:
+        run(problem, [1, 0])
+    assert len(caught) == 1
+
+
+def test_rounding_at_the_solution_raises_no_false_alarm():
+    problem, z0, star = examples.braess()
+    assert_allclose(pagd.solve(problem, z0, "eg", 5000).z, star, rtol=1e-12)
+
+
+@pytest.mark.parametrize("A", [None, pagd.L1(0.1)])
+def test_overflow_ends_with_the_last_finite_iterate(A):
+    result = pagd.solve(examples.rotation(A).problem, [1, 0], "gd", 10**4, step_size=3)
+    assert result.status == "diverged"
+    assert 1e300 < abs(result.z).max() < np.inf
+    assert np.isfinite(result.residuals).all()
+
+
+def test_an_overflow_that_F_hides_is_noticed():
+    result = pagd.solve(pagd.Problem(lambda z: [-1.0], 1), [0], "gd", step_size=1e308)
+    assert (result.status, result.z[0]) == ("diverged", 1e308)
+
+
+@pytest.mark.parametrize("method", WITH_ANY_A)
+@pytest.mark.parametrize("A", [None, pagd.Simplex(), pagd.Ball(1), pagd.Halfspace([1, 1], 0)])
+def test_nan_ends_with_the_last_finite_iterate(method, A):
+    calls = iter(range(100))
+    failing = pagd.Problem(lambda z: GAME.F(z) * (1 if next(calls) < 7 else np.nan), 1, A)
+    result = pagd.solve(failing, START, method)
+    assert result.status == "diverged"
+    assert_array_equal(
+        result.z, pagd.solve(pagd.Problem(GAME.F, 1, A), START, method, result.steps).z
+    )
+
+
+def test_nan_at_the_first_step_returns_the_start():
+    result = pagd.solve(pagd.Problem(lambda z: z * np.nan, 1), [1, 2])
+    assert (result.status, result.steps, result.residual) == ("diverged", 0, np.inf)
+    assert_array_equal(result.z, [1, 2])
+
+
+@pytest.mark.parametrize("scale", [1e-200, 1e200])
+def test_extreme_scales_are_neither_divergence_nor_convergence(scale):
+    scaled = pagd.solve(pagd.Problem(lambda z: scale * ROTATION.F(z), scale), [1, 0], tol=0)
+    assert_allclose(scaled.residuals / scale, pagd.solve(ROTATION, [1, 0]).residuals)
