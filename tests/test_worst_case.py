@@ -1,0 +1,84 @@
+import cvxpy
+import pytest
+
+import pagd
+from tests.test_solver import own_eg
+
+
+@pytest.mark.parametrize(
+    ("method", "parameters", "values"),
+    [
+        ("pagd", {}, {1: 2.1213, 2: 1.7075, 3: 1.3545, 5: 1.0413, 10: 0.7439}),
+        ("pagd", {"gamma": 4}, {1: 2.5, 2: 2.2128, 3: 1.8660, 5: 1.5412}),
+        ("pagd", {"A": "zero"}, {1: 1.2247, 2: 1.0056, 3: 0.8870, 5: 0.7798, 10: 0.6314}),
+        ("feg", {}, {1: 2, 2: 1, 4: 0.5}),
+        ("eag", {}, {1: 3.5358, 2: 2.3271, 4: 1.3447}),
+        ("eg", {"step_size": 0.5}, {1: 2.5, 2: 1.3666, 4: 0.9491}),
+        ("eg", {"step_size": 0.5, "A": "subdifferential"}, {1: 2.5, 2: 1.2502, 4: 0.7338}),
+    ],
+)
+def test_reference_values(method, parameters, values):
+    for T, value in values.items():
+        assert pagd.worst_case(method, T, **parameters) == pytest.approx(value, abs=1e-4)
+
+
+@pytest.mark.parametrize("gamma", [2, 2.5, 9])
+def test_no_worst_case_exceeds_the_sharp_bound(gamma):
+    for T in 1, 2, 3, 6:
+        ratio = pagd.worst_case("pagd", T, gamma=gamma) / pagd.bound(
+            "pagd", T, gamma=gamma, sharp=True
+        )
+        assert 0.8 < ratio <= 1 + 1e-5
+
+
+@pytest.mark.parametrize("method", ["eag_c", "eag_v"])
+def test_a_method_for_zero_A_is_judged_there(method):
+    assert 0.3 < pagd.worst_case(method, 4) <= pagd.bound(method, 4)
+    with pytest.raises(ValueError, match="'zero'"):
+        pagd.worst_case(method, 4, A="monotone")
+
+
+def test_a_users_generator():
+    def extragradient(F, resolvent, z0, L, eta):
+        z = z0
+        while True:
+            w = z - eta * F(resolvent(z - eta * F(z), eta))
+            z = resolvent(w, eta)
+            yield pagd.Step(z, F(z), (w - z) / eta)
+
+    assert pagd.worst_case(extragradient, 2, eta=0.5) == pytest.approx(1.3666, abs=1e-4)
+
+
+def test_a_generator_that_needs_arrays_is_told_so():
+    with pytest.raises(TypeError, match="sums and scalar multiples"):
+        pagd.worst_case(own_eg, 2)
+
+
+@pytest.mark.parametrize(("method", "T"), [("pagd", 50), ("eg", 30), ("pagd", 10**9)])
+def test_a_huge_T_is_refused(method, T):
+    with pytest.raises(ValueError, match="too large"):
+        pagd.worst_case(method, T)
+
+
+def test_a_failing_solver_is_an_error(monkeypatch):
+    def fail(*arguments, **keywords):
+        raise cvxpy.SolverError("out of iterations")
+
+    monkeypatch.setattr(cvxpy.Problem, "solve", fail)
+    with pytest.raises(RuntimeError, match="solver failed: out of iterations"):
+        pagd.worst_case("pagd", 1)
+
+
+def test_a_solver_that_stops_early_is_an_error(monkeypatch):
+    solve = cvxpy.Problem.solve
+    monkeypatch.setattr(cvxpy.Problem, "solve", lambda *a, **k: solve(*a, **k, max_iter=3))
+    with pytest.raises(RuntimeError, match="solver failed"):
+        pagd.worst_case("pagd", 3)
+
+
+def test_an_unbounded_program_is_an_error():
+    def ignores_A(F, resolvent, z0, L):
+        yield pagd.Step(z0, F(z0), 0 * z0)
+
+    with pytest.raises(RuntimeError, match="no finite worst case"):
+        pagd.worst_case(ignores_A, 1)
