@@ -1,0 +1,159 @@
+"""Speed and memory, each as a ratio to a baseline measured in the same run."""
+
+from __future__ import annotations
+
+import sys
+import tracemalloc
+from collections.abc import Callable, Iterator
+from functools import partial
+from math import sqrt
+from statistics import median
+from time import perf_counter
+from typing import Any
+
+import cvxpy as cp
+import numpy as np
+from scipy import sparse
+
+import pagd
+from pagd import examples
+
+Row = tuple[str, float, float, float]  # what, value, least and most allowed
+FREE = float("inf")
+
+
+def seconds(task: Callable[[], Any]) -> float:
+    start = perf_counter()
+    task()
+    return perf_counter() - start
+
+
+def time_ratio(task: Callable[[], Any], baseline: Callable[[], Any], rounds: int = 9) -> float:
+    """The median over alternating rounds, so that a busy machine slows both alike."""
+    return median(seconds(task) / seconds(baseline) for _ in range(rounds))
+
+
+def rotations(d: int) -> sparse.csr_array:
+    speeds = sparse.diags_array(np.linspace(1, 0.1, d // 2))
+    return sparse.kron(speeds, [[0, 1], [-1, 0]], format="csr")
+
+
+def by_hand(F: Callable, z0: np.ndarray, steps: int, box: bool) -> list[float]:
+    """P-AGD for L = 1 and gamma = 2, as one would write it without the package."""
+    z, Fz, residuals = z0, F(z0), []
+    for t in range(steps):
+        alpha, beta = 1 / sqrt(t + 2), 2 / (t + 2)
+        w = (1 - beta) * z + beta * z0 - alpha * Fz
+        z = np.clip(w, -0.5, 0.5) if box else w
+        Fz = F(z)
+        residuals.append(np.linalg.norm(Fz + (w - z) / alpha if box else Fz))
+    return residuals
+
+
+def overhead() -> Iterator[Row]:
+    for d, steps in [(2, 10_000), (1_000, 5_000), (1_000_000, 100)]:
+        M, z0 = rotations(d).toarray() if d == 2 else rotations(d), np.ones(d)
+        for A in pagd.Box(-0.5, 0.5), None:
+            baseline = partial(by_hand, M.__matmul__, z0, steps, A is not None)
+            for kind, problem in [
+                ("affine", pagd.Problem.affine(M, A=A, L=1)),
+                ("own F", pagd.Problem(M.__matmul__, 1, A)),
+            ]:
+                task = partial(pagd.solve, problem, z0, max_steps=steps)
+                np.testing.assert_allclose(task().residuals, baseline(), rtol=1e-9)
+                what = f"solve / NumPy loop, d = {d:,}, {'box' if A else 'A = 0'}, {kind}"
+                yield what, time_ratio(task, baseline, 5 if d > 1000 else 15), 0, 1.25
+
+
+def boxed_run(d: int, steps: int, method: str = "pagd") -> Callable[[], pagd.Result]:
+    problem = pagd.Problem(rotations(d).__matmul__, 1, pagd.Box(-0.5, 0.5))
+    return partial(pagd.solve, problem, np.ones(d), method, steps)
+
+
+def peak_floats(task: Callable[[], Any]) -> float:
+    tracemalloc.start()
+    task()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 8
+
+
+def memory() -> Iterator[Row]:
+    d = 100_000
+    for method in "pagd", "eg", "ogda", "feg", "projected_eag":
+        yield (
+            f"peak memory / one vector, {method}",
+            peak_floats(boxed_run(d, 50, method)) / d,
+            0,
+            20,
+        )
+    growth = peak_floats(boxed_run(2, 55_000)) - peak_floats(boxed_run(2, 5_000))
+    yield "memory of one more step / one float", growth / 50_000, 0, 1.25
+
+
+def scaling() -> Iterator[Row]:
+    yield "10 x steps", time_ratio(boxed_run(1000, 20_000), boxed_run(1000, 2000)), 0, 13
+    # Both sizes outgrow the processor's caches; a pair that straddles them measures the hardware.
+    large, small = boxed_run(50_000_000, 4), boxed_run(5_000_000, 4)
+    yield "10 x dimension, from 5,000,000", time_ratio(large, small, 3), 0, 13
+    large, small = boxed_run(1_000_000, 50), boxed_run(100_000, 50)
+    yield "10 x dimension, from 100,000", time_ratio(large, small, 5), 0, FREE
+
+
+def million_unknowns() -> Iterator[Row]:
+    # Blocks [[1, 1], [-1, 1]] have norm sqrt(2), which their row sums overstate.
+    M = rotations(1_000_000) + sparse.eye_array(1_000_000)
+    yield "L found / true norm, sparse, d = 1,000,000", pagd.Problem.affine(M).L / sqrt(2), 1, 1.03
+    finding = time_ratio(partial(pagd.Problem.affine, M), boxed_run(1_000_000, 100), 1)
+    yield "finding that L / 100 steps", finding, 0, FREE
+
+
+def cvxpy_simplex(n: int) -> pagd.Resolvent:
+    """The general route at its best: one parametrised program, compiled once."""
+    z, w = cp.Variable(n), cp.Parameter(n)
+    program = cp.Problem(cp.Minimize(cp.sum_squares(z - w)), [z >= 0, cp.sum(z) == 1])
+
+    def project(point: np.ndarray, alpha: float) -> np.ndarray:
+        w.value = point
+        program.solve()
+        return z.value
+
+    return pagd.Resolvent(project)
+
+
+def against_cvxpy() -> Iterator[Row]:
+    game, z0, _ = examples.matrix_game(examples.random_payoffs(50, seed=0))
+    general = pagd.Problem(game.F, game.L, pagd.Product([cvxpy_simplex(50)] * 2, [50, 50]))
+    slow, fast = (partial(pagd.solve, problem, z0, max_steps=200) for problem in (general, game))
+    np.testing.assert_allclose(slow().z, fast().z, atol=1e-3)
+    yield "CVXPY projections / ours, 50 x 50 game", time_ratio(slow, fast), 30, FREE
+
+
+def calls_to_gap(n: int, seed: int, method: str) -> int:
+    P = examples.random_payoffs(n, seed)
+    game, z0, _ = examples.matrix_game(P)
+    options = {"restart": True} if method == "feg" else {"step_size": 0.9 / game.L}
+    return pagd.solve(
+        game, z0, method, 500_000, callback=lambda s: examples.gap(P, s.z) <= 1e-8, **options
+    ).evaluations
+
+
+def restarts() -> Iterator[Row]:
+    for seed, n in (0, 50), (1, 50), (2, 100):
+        eg, feg = calls_to_gap(n, seed, "eg"), calls_to_gap(n, seed, "feg")
+        yield f"eg / restarted feg, seed {seed}: {eg:,} / {feg:,} calls", eg / feg, 10, FREE
+
+
+def main() -> int:
+    misses = 0
+    for group in overhead, memory, scaling, million_unknowns, against_cvxpy, restarts:
+        for what, value, least, most in group():
+            missed = not least <= value <= most
+            misses += missed
+            note = f"  MISSED: the target is {least:g} to {most:g}" if missed else ""
+            print(f"{what:62}{value:8.2f}{note}", flush=True)
+    return 1 if misses else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
