@@ -1,0 +1,3 @@
+from ._pipeline.cli import main
+
+raise SystemExit(main())

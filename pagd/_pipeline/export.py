@@ -1,0 +1,78 @@
+"""One figure as files: PDF, PNG, CSV, and for a slider the HTML that moves it."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Iterable, Sequence
+from html import escape
+from io import StringIO
+from pathlib import Path
+
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from . import drawn
+
+
+class Slider:
+    """Makes a figure explorable in the HTML book, by showing and hiding what is already drawn.
+
+    Args:
+        label: What the slider sets.
+        values: The text for each position.
+        start: The position that the page opens with, and that the PDF and PNG show.
+    """
+
+    def __init__(self, label: str, values: Sequence[str], start: int) -> None:
+        self.label, self.values, self.start = label, list(values), start
+        self._frames: list[tuple[int, Artist]] = []
+        self._growing = 0
+
+    def only_at(self, position: int, artists: Iterable[Artist]) -> None:
+        """Show ``artists`` at this position alone."""
+        for artist in artists:
+            artist.set_gid(f"frame-{position}-{len(self._frames)}")
+            self._frames.append((position, artist))
+
+    def grow(self, line: Line2D) -> None:
+        """At position k show points 0 to k of ``line``, which must stay inside its axes."""
+        self._growing += 1
+        line.set_gid(f"grow-{self._growing}")
+
+    def _reveal(self, everything: bool) -> None:
+        for position, artist in self._frames:
+            artist.set_visible(everything or position == self.start)
+
+    def _html(self, figure: Figure) -> str:
+        text = StringIO()
+        figure.savefig(
+            text, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"])
+        )
+        svg = text.getvalue()[text.getvalue().index("<svg") :]
+        svg = re.sub(r"<defs>\s*<style.*?</style>\s*</defs>", "", svg, flags=re.S)  # it styles `*`
+        svg = re.sub(r'<g id="frame-(?!' + f"{self.start}-)", '<g display="none" id="frame-', svg)
+        svg = re.sub(r"(?<=\d\d\.\d\d)\d+", "", re.sub(r"\s+", " ", svg))  # finer than any screen
+        return (
+            f'<label>{escape(self.label)} <input type="range" min="0" max="{len(self.values) - 1}" '
+            f'value="{self.start}" data-values="{escape(json.dumps(self.values))}"> '
+            f"<output>{escape(self.values[self.start])}</output></label>\n{svg}"
+        )
+
+
+def write(figure: Figure, folder: Path, name: str, slider: Slider | None) -> None:
+    if not re.fullmatch(r"[a-z0-9][a-z0-9_-]*", name):
+        raise ValueError(f"a figure's name takes lower-case letters, digits, - and _; got {name!r}")
+    if slider:
+        slider._reveal(everything=True)
+    try:
+        with (folder / f"{name}.csv").open("x", encoding="utf-8", newline="") as file:
+            file.write(drawn.to_csv(drawn.read(figure)))
+    except FileExistsError:
+        raise ValueError(f"two figures are named {name!r}") from None
+    if slider:
+        (folder / f"{name}.html").write_text(slider._html(figure), encoding="utf-8")
+        slider._reveal(everything=False)
+    figure.savefig(folder / f"{name}.png", dpi=200, metadata={"Software": None})
+    figure.savefig(folder / f"{name}.pdf", metadata={"CreationDate": None})

@@ -1,0 +1,140 @@
+"""The book's one plot style, and the few marks that its figures are made of."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import matplotlib.style
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
+from numpy.typing import ArrayLike
+
+from ._arrays import Array
+from ._report import Row
+
+INK, GREY, SHADE = "#222222", "#777777", "#e8edf2"
+RED, ORANGE, BLUE, GREEN, PURPLE = "#b2182b", "#e36c09", "#0868ac", "#1b9e5a", "#7b3294"
+
+# Name, colour and line: the line alone tells the methods apart, for readers who see no colour.
+_METHODS: dict[str, tuple[str, str, Any]] = {
+    "pagd": ("P-AGD", ORANGE, "-"),
+    "gd": ("GD", RED, (0, (1, 1))),
+    "eg": ("EG", BLUE, (0, (4, 1.5))),
+    "ogda": ("OGDA", "#41a6d9", (0, (2, 2))),
+    "eag": ("EAG", GREEN, (0, (5, 1, 1, 1))),
+    "feg": ("FEG", PURPLE, (0, (8, 1.5))),
+    "projected_eag": ("projected EAG", "#00585e", (0, (3, 1, 1, 1, 1, 1))),
+    "eag_c": ("EAG-C", "#8c9a1a", (0, (1, 2))),
+    "eag_v": ("EAG-V", "#c51b8a", (0, (6, 1, 2, 1))),
+    "simgd_a": ("SimGD-A", "#8c510a", (0, (3, 3))),
+}
+_STYLE = {
+    "font.size": 10,
+    "axes.titlesize": 10.5,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": GREY,
+    "axes.prop_cycle": f"cycler(color={[INK, GREY, '#a6761d']})",
+    "lines.linewidth": 1.7,
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+    "legend.handlelength": 2.8,
+    "xtick.labelsize": 9,
+    "ytick.labelsize": 9,
+    "path.simplify": False,  # a slider counts a path's points
+    "svg.hashsalt": "pagd",
+    "pdf.fonttype": 42,
+}
+_MOST_POINTS = 240
+
+
+def use_style() -> None:
+    matplotlib.style.use(["default", _STYLE])
+
+
+def look(method: str, **changes: Any) -> dict[str, Any]:
+    """The label, colour and line of ``method``, as keywords for ``Axes.plot``."""
+    label, color, linestyle = _METHODS[method]
+    return {"label": label, "color": color, "linestyle": linestyle, **changes}
+
+
+def panels(rows: int = 1, columns: int = 1, height: float = 3.3, **options: Any) -> Any:
+    """A figure as wide as the page, and its axes."""
+    figure = Figure(figsize=(7.2, height), layout="constrained")
+    return figure, figure.subplots(rows, columns, **options)
+
+
+def sample(count: int) -> Any:
+    """At most 240 of the indices below ``count``, evenly spread on a logarithmic axis."""
+    if count <= _MOST_POINTS:
+        return np.arange(count)
+    return np.unique(np.geomspace(1, count, _MOST_POINTS).round().astype(int)) - 1
+
+
+def curve(ax: Axes, values: ArrayLike, x: ArrayLike | None = None, **style: Any) -> Any:
+    """Draw ``values`` against ``x``, by default 1, 2, ..., at the indices of :func:`sample`."""
+    y = np.asarray(values)
+    kept = sample(len(y))
+    return ax.plot(kept + 1 if x is None else np.asarray(x)[kept], y[kept], **style)[0]
+
+
+def decay(ax: Axes, xlabel: str = "steps $T$", ylabel: str = "residual", **more: Any) -> None:
+    """Make ``ax`` a log-log plot."""
+    ax.set(xscale="log", yscale="log", xlabel=xlabel, ylabel=ylabel, **more)
+    ax.grid(color="#eeeeee")
+    ax.set_axisbelow(True)
+
+
+def plane(
+    ax: Axes,
+    xlim: tuple[float, float],
+    ylim: tuple[float, float],
+    F: Callable[[Array], Any] | None = None,
+    **more: Any,
+) -> None:
+    """Make ``ax`` a picture of the plane, with arrows along ``-F`` if it is given."""
+    ax.set(
+        **{"xlim": xlim, "ylim": ylim, "aspect": "equal", "xlabel": "$x$", "ylabel": "$y$", **more}
+    )
+    ax.locator_params(nbins=5)
+    if F is not None:
+        x, y = np.meshgrid(np.linspace(*xlim, 14)[1:-1], np.linspace(*ylim, 14)[1:-1])
+        u, v = -np.array([F(z) for z in np.column_stack([x.ravel(), y.ravel()])]).T
+        ax.quiver(x, y, u, v, color="#aab2bb", angles="xy", pivot="mid", label="_field -F")
+
+
+def point(
+    ax: Axes, z: Any, text: str, offset: tuple[float, float] = (5, 5), **style: Any
+) -> list[Any]:
+    """Mark the point ``z``, and name it ``offset`` points away."""
+    style = {"marker": "o", "markersize": 5, "color": INK, "zorder": 5, **style}
+    align = "left" if offset[0] > 0 else "right" if offset[0] < 0 else "center"
+    return [
+        *ax.plot(*z, linestyle="", label=f"_{text or 'point'}", **style),
+        ax.annotate(text, z, offset, textcoords="offset points", ha=align, color=style["color"]),
+    ]
+
+
+def arrow(ax: Axes, tail: Any, head: Any, color: str = INK, **style: Any) -> None:
+    shape = {"arrowstyle": "-|>", "color": color, "shrinkA": 0, "shrinkB": 0, "lw": 1.5, **style}
+    ax.annotate("", head, tail, arrowprops=shape)
+
+
+def sides(ax: Axes, row: Row, names: Sequence[str], **more: Any) -> None:
+    """Draw both sides of an audit's row. An index that starts at 0 is drawn as ``t + 1``."""
+    curve(ax, row.rhs, label=names[1], color=GREY, linewidth=3.5, alpha=0.55)
+    curve(ax, row.lhs, **look("pagd", label=names[0], linewidth=1.3))
+    decay(ax, **{"xlabel": "$t$" if row.t[0] else "$t + 1$", "ylabel": "value", **more})
+    ax.legend(reverse=True)
+
+
+def plain_ticks(ax: Axes) -> None:
+    """On logarithmic axes with a short range, write 2 and 5 in place of powers of ten."""
+    for axis, (low, high) in (ax.xaxis, ax.get_xlim()), (ax.yaxis, ax.get_ylim()):
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter(NullFormatter())

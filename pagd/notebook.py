@@ -1,0 +1,98 @@
+"""What a chapter needs besides mathematics: its parameters, figures, tables and quoted numbers."""
+
+from __future__ import annotations
+
+import inspect
+import os
+from collections.abc import Callable, Iterable, Sequence
+from io import BytesIO
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from IPython.display import display
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from ._arrays import Array
+from ._pipeline import FOLDER_VARIABLE, export, parameters
+from ._pipeline.export import Slider
+from ._report import html_table
+from .figures import use_style
+from .problem import Problem
+from .solver import iterates
+
+__all__ = ["Slider", "listing", "quote", "show", "slope", "start", "table", "tiny", "trajectory"]
+
+
+def start(gamma: Any, steps: Any, seed: Any) -> tuple[float, int, int]:
+    """Check a chapter's parameters, read them as meant, and set the plot style."""
+    checked = parameters.check({"gamma": gamma, "steps": steps, "seed": seed})
+    use_style()
+    return checked["gamma"], checked["steps"], checked["seed"]
+
+
+def show(figure: Figure, name: str, slider: Slider | None = None, rtol: float = 1e-5) -> None:
+    """Display ``figure``. Under ``pagd reproduce`` and the tests, also export it as ``name``.
+
+    The tests compare its data with the reference to the relative tolerance ``rtol``.
+    """
+    if folder := os.environ.get(FOLDER_VARIABLE):
+        export.write(figure, Path(folder), name, slider)
+    if slider:
+        slider._reveal(everything=False)
+    image = BytesIO()
+    figure.savefig(image, format="png", dpi=90, metadata={"Software": None})
+    bundle = {"image/png": image.getvalue(), "text/plain": f"<figure {name}>"}
+    display(bundle, raw=True, metadata={"pagd": {"figure": name, "rtol": rtol}})
+
+
+def quote(**values: Any) -> None:
+    """Offer each value to the prose, as ``{glue:text}`name```. A float keeps three digits."""
+    prefix = "application/papermill.record/"  # MyST-NB's format, without its slow import
+    for name, value in values.items():
+        metadata = {"scrapbook": {"name": name, "mime_prefix": prefix}}
+        display({f"{prefix}text/plain": _text(value)}, raw=True, metadata=metadata)
+
+
+def table(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
+    """Display a table. A float keeps three digits."""
+    cells = [[_text(value) for value in row] for row in rows]
+    plain = "\n".join(" | ".join(row) for row in [header, *cells])
+    display({"text/html": html_table(header, cells), "text/plain": plain}, raw=True)
+
+
+def listing(function: Callable[..., Any]) -> None:
+    """Display the source code of ``function``."""
+    source = inspect.getsource(function)
+    display({"text/markdown": f"```python\n{source}```", "text/plain": source}, raw=True)
+
+
+def tiny(value: float, floor: float = 1e-9) -> str:
+    """``value`` as text, or only that it is below ``floor``, where its digits would be noise."""
+    return f"below {floor:g}".replace("e-0", "e-") if abs(value) < floor else _text(value)
+
+
+def trajectory(problem: Problem, z0: ArrayLike, method: str, steps: int, **options: Any) -> Array:
+    """The start and the next ``steps`` iterates, one to a row."""
+    run = islice(iterates(problem, z0, method, **options), steps)
+    return np.array([z0, *(step.z for step in run)])
+
+
+def slope(residuals: Array) -> float:
+    """The least-squares slope of log residual against log T, over the last two decades of T."""
+    if len(residuals) < 2:
+        raise ValueError("a slope needs at least two residuals")
+    T = np.geomspace(max(1, len(residuals) / 100), len(residuals), 100).round().astype(int)
+    return float(np.polyfit(np.log(T), np.log(residuals[T - 1]), 1)[0])
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, int | np.integer):
+        return f"{value:,}"
+    if isinstance(value, float):
+        rounded = float(f"{value:.3g}")
+        text = f"{rounded:,g}".replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
+        return text.replace("-", "−", 1) if rounded < 0 else text
+    return str(value)
