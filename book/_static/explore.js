@@ -1,0 +1,32 @@
+// Sliders over figures that pagd has already drawn: this only shows and hides their parts.
+document.addEventListener("DOMContentLoaded", () => {
+  for (const figure of document.querySelectorAll(".explore")) {
+    const slider = figure.querySelector("input");
+    const values = JSON.parse(slider.dataset.values);
+    const paths = [...figure.querySelectorAll('[id^="grow-"] > path')].map((path) => {
+      const head = document.createElementNS(path.namespaceURI, "circle");
+      head.setAttribute("r", 3);
+      head.style.fill = path.style.stroke;
+      path.after(head);
+      return { path, head, points: path.getAttribute("d").match(/[ML][^ML]+/g) };
+    });
+
+    const update = () => {
+      const position = slider.valueAsNumber;
+      figure.querySelector("output").textContent = values[position];
+      slider.setAttribute("aria-valuetext", values[position]);
+      for (const frame of figure.querySelectorAll('[id^="frame-"]')) {
+        frame.setAttribute("display", frame.id.startsWith(`frame-${position}-`) ? "inline" : "none");
+      }
+      for (const { path, head, points } of paths) {
+        const shown = points.slice(0, position + 1);
+        const [x, y] = shown.at(-1).slice(1).trim().split(" ");
+        path.setAttribute("d", shown.join(""));
+        head.setAttribute("cx", x);
+        head.setAttribute("cy", y);
+      }
+    };
+    slider.addEventListener("input", update);
+    update();
+  }
+});

@@ -1,0 +1,28 @@
+format: jb-book
+root: index
+parts:
+  - caption: The setting
+    chapters:
+      - file: examples
+      - file: resolvents
+      - file: residuals
+  - caption: The proof
+    chapters:
+      - file: theorem
+      - file: step1
+      - file: step2
+      - file: step3
+      - file: assumptions
+  - caption: Beyond the proof
+    chapters:
+      - file: comparison
+      - file: tightness
+      - file: practice
+  - caption: Reference
+    chapters:
+      - file: notation
+      - file: statements
+      - file: methods
+      - file: api
+      - file: build
+      - file: bibliography
