@@ -19,7 +19,10 @@ sphinx:
     - sphinx_exercise
     - sphinx-mathjax-offline
     - pagd._pipeline.extension
+  recursive_update: true
   config:
+    html_theme_options:
+      navbar_persistent: [] # the sidebar has the search button already
     autodoc_typehints: none
     autodoc_member_order: bysource
     bibtex_default_style: alpha

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from math import sqrt
+from math import isclose, sqrt
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,7 @@ _GUARANTEES: dict[str, Callable[..., Any]] = {
     "feg": lambda T, h: 2 / (h * T),
     "projected_eag": lambda T, h: sqrt(44 / (1 - 3 * h**2)) / (h * T),
     "eag_c": lambda T, h: sqrt(260) / (8 * h * (T + 1)),
-    "eag_v": lambda T, h: sqrt(27) * 0.618 / (h * np.sqrt((T + 1) * (T + 2))),
+    "eag_v": lambda T, h: np.sqrt(27 / ((T + 1) * (T + 2))),
 }
 
 
@@ -61,6 +61,8 @@ def bound(
     settled = settle(entry, L, parameters)
     if reason := outside_theorem(entry, L, settled):
         raise ValueError(f"{method} has no guarantee here: {reason}")
+    if method == "eag_v" and not isclose(settled["step_size"] * L, 0.618):
+        raise ValueError("the constant for eag_v is known only at step_size = 0.618/L")
     if sharp:
         unit = (settled["gamma"] + 1) / np.sqrt(steps - 1 + settled["gamma"])
     else:

@@ -41,7 +41,7 @@ def pagd(F: Field, resolvent: Backward, z0: Array, L: float, gamma: float) -> St
         w = (1 - beta) * z + beta * z0 - alpha * Fz
         z = resolvent(w, alpha)
         Fz = F(z)
-        c = zero if z is w else (w - z) / alpha  # the first case only saves time when A = 0
+        c = zero if z is w else (w - z) / alpha  # a shortcut for A = 0
         yield Step(z, Fz, c)
 
 

@@ -23,7 +23,7 @@ from .figures import use_style
 from .problem import Problem
 from .solver import iterates
 
-__all__ = ["Slider", "listing", "quote", "show", "slope", "start", "table", "tiny", "trajectory"]
+__all__ = ["Slider", "listing", "quote", "show", "slope", "start", "table", "trajectory"]
 
 
 def start(gamma: Any, steps: Any, seed: Any) -> tuple[float, int, int]:
@@ -53,7 +53,8 @@ def quote(**values: Any) -> None:
     prefix = "application/papermill.record/"  # MyST-NB's format, without its slow import
     for name, value in values.items():
         metadata = {"scrapbook": {"name": name, "mime_prefix": prefix}}
-        display({f"{prefix}text/plain": _text(value)}, raw=True, metadata=metadata)
+        # MyST-NB evaluates the text, and would read a bare 20,000 as a tuple.
+        display({f"{prefix}text/plain": repr(_text(value))}, raw=True, metadata=metadata)
 
 
 def table(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
@@ -67,11 +68,6 @@ def listing(function: Callable[..., Any]) -> None:
     """Display the source code of ``function``."""
     source = inspect.getsource(function)
     display({"text/markdown": f"```python\n{source}```", "text/plain": source}, raw=True)
-
-
-def tiny(value: float, floor: float = 1e-9) -> str:
-    """``value`` as text, or only that it is below ``floor``, where its digits would be noise."""
-    return f"below {floor:g}".replace("e-0", "e-") if abs(value) < floor else _text(value)
 
 
 def trajectory(problem: Problem, z0: ArrayLike, method: str, steps: int, **options: Any) -> Array:

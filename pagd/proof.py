@@ -230,7 +230,7 @@ def _step_3(b: _Block) -> Iterator[_Line]:
 
 
 def _sharper(b: _Block) -> Iterator[_Line]:
-    """The book's own theorem, with x_t = z_t - z_0 and p_t = S_t + gamma x_t."""
+    """The book's own theorem, with x_t = z_t - z_0 and the lag p_t."""
     gamma, r, d, x, x1 = b.gamma, b.r, _length(b.d), -b.pull, -b.pull1
     theta = np.sqrt(np.maximum(1 - 1 / r, 0))  # used from t = 1 on, where r > 1
     p = _times(theta * np.sqrt(r) / b.L, b.R) + gamma * x

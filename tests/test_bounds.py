@@ -58,6 +58,7 @@ def test_the_rotation_attains_the_rate(gamma):
         ("eg", 1, {"step_size": 1}, "step_size"),
         ("eg", 1, {"step_size": 1 / 49, "L": 49}, "step_size"),
         ("feg", 1, {"step_size": 1.01}, "step_size"),
+        ("eag_v", 1, {"step_size": 0.3}, "step_size"),
         ("eg", 1, {"sharp": True}, "sharp"),
     ],
 )

@@ -5,6 +5,7 @@ from numpy.testing import assert_allclose
 import pagd
 from pagd import examples, methods, proof
 from pagd._catalogue import METHODS, Method
+from pagd._report import html_table
 from tests.generators import KINDS, random_problem
 
 ROTATION = examples.rotation().problem
@@ -116,3 +117,8 @@ def test_rows_by_name():
     assert [row.name for row in report.select("Lemma 3")] == ["Lemma 3: q", "Lemma 3: epsilon"]
     with pytest.raises(KeyError, match="Theorem 2"):
         report["Theorem 9"]
+
+
+def test_the_table_sets_subscripts_and_keeps_text_as_text():
+    assert "_" not in pagd.audit(*examples.rotation(), steps=2)._repr_html_()
+    assert "<td>&lt;b&gt; max_steps</td>" in html_table(["a"], [["<b> max_steps"]])

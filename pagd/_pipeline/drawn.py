@@ -33,7 +33,8 @@ Item = tuple[str, str, dict[str, Any]]  # kind, label, columns
 def read(figure: Figure) -> Drawn:
     """Everything visible in `figure`, in drawing order."""
     drawn: Drawn = {}
-    panels = [ax for ax in figure.findobj(Axes) if ax.get_visible()]
+    with_insets = dict.fromkeys([*figure.axes, *figure.findobj(Axes)])
+    panels = [ax for ax in with_insets if ax.get_visible()]
     others = [a for a in figure.get_children() if a is not figure.patch and a not in panels]
     groups = [(str(n), _panel(ax)) for n, ax in enumerate(panels, 1)] + [("figure", _items(others))]
     for panel, items in groups:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -57,6 +58,16 @@ class BuildRecord(SphinxDirective):
         return [nodes.raw("", "".join(tables), format="html")]
 
 
+def _keep_punctuation_with_formulas(app: Sphinx, tree: nodes.document, page: str) -> None:
+    """A browser would let a line begin with the comma that follows a formula."""
+    for formula in list(tree.findall(nodes.math)):
+        parent, place = formula.parent, formula.parent.index(formula)
+        after = parent[place + 1] if place + 1 < len(parent) else None
+        if isinstance(after, nodes.Text) and (marks := re.match(r"[.,;:?)]+", after)):
+            joined = nodes.inline("", "", formula, nodes.Text(marks[0]), classes=["unbroken"])
+            parent[place : place + 2] = [joined, nodes.Text(after[marks.end() :])]
+
+
 def _repair_page(app: Sphinx, page: str, template: str, context: dict[str, Any], _: Any) -> None:
     """Each of these would log an error in the browser's console."""
     context["default_mode"] = "auto"
@@ -71,5 +82,6 @@ def _repair_page(app: Sphinx, page: str, template: str, context: dict[str, Any],
 def setup(app: Sphinx) -> dict[str, Any]:
     app.add_directive("plot", Plot)
     app.add_directive("build-record", BuildRecord)
+    app.connect("doctree-resolved", _keep_punctuation_with_formulas)
     app.connect("html-page-context", _repair_page, priority=900)
     return {"parallel_read_safe": True}
