@@ -27,7 +27,7 @@ lint: $(READY) ## ruff and mypy
 	$(PY) -m mypy
 
 test-unit: $(READY) ## The unit tests
-	$(PYTEST) -n 2
+	$(PYTEST) -n 2 --dist loadfile
 
 test-notebooks: $(READY) ## nbval on every chapter, with the data of every figure
 	$(PYTEST) -n 2 --dist loadfile --nbval --nbval-current-env book

@@ -10,7 +10,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import pytest
-from nbval.plugin import IPyNbCell
+from nbval.plugin import IPyNbCell, NbCellError
 
 from pagd._pipeline import FOLDER_VARIABLE
 from tests import references
@@ -25,8 +25,14 @@ def pytest_configure(config):
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_call(item):
-    yield
-    if isinstance(item, IPyNbCell) and (found := list(faults(item))):
+    if not isinstance(item, IPyNbCell):
+        return (yield)
+    try:
+        yield
+    except NbCellError as error:  # a changed number must not hide the figure that moved with it
+        error.inner_traceback = "\n".join([*faults(item), error.inner_traceback or ""])
+        raise
+    if found := list(faults(item)):
         advice = "If the change is intended, run `make refresh`."
         item.raise_cell_error("Figure check failed", "\n".join([*found, advice]))
 

@@ -1,0 +1,41 @@
+"""A book of one short chapter, for testing the pipeline quickly."""
+
+import shutil
+
+import nbformat
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+from pagd._pipeline.chapters import source_folder
+
+DRAW = """\
+import numpy as np
+from pagd.figures import panels
+from pagd.notebook import quote, show
+y = gamma / np.arange(1.0, 101)
+figure, ax = panels(height=2)
+ax.plot(y, label="decay")
+quote(first=y[0], many=20_000)
+show(figure, "small")
+"""
+PLOT = "```{plot} small\n:alt: A curve.\n\nAt {glue:text}`first`, not {glue:text}`many`.\n```"
+
+
+def write(book, code=DRAW, prose=PLOT):
+    book.mkdir(exist_ok=True)
+    shutil.copy(source_folder() / "_config.yml", book)
+    (book / "_toc.yml").write_text("format: jb-book\nroot: index\n")
+    (book / "references.bib").write_text("")
+    cells = [
+        new_markdown_cell("# Small"),
+        new_code_cell("gamma = 2.0\nsteps = 1000\nseed = 0", metadata={"tags": ["parameters"]}),
+        new_code_cell(code),
+        new_markdown_cell(prose),
+    ]
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    metadata = {"kernelspec": kernel, "language_info": {"name": "python"}}
+    nbformat.write(new_notebook(cells=cells, metadata=metadata), book / "index.ipynb")
+    return book
+
+
+def contents(folder):
+    return {str(p.relative_to(folder)): p.read_bytes() for p in folder.rglob("*") if p.is_file()}
