@@ -43,7 +43,7 @@ def by_hand(F: Callable, z0: np.ndarray, steps: int, box: bool) -> list[float]:
     z, Fz, residuals = z0, F(z0), []
     for t in range(steps):
         alpha, beta = 1 / sqrt(t + 2), 2 / (t + 2)
-        w = (1 - beta) * z + beta * z0 - alpha * Fz
+        w = z + beta * (z0 - z) - alpha * Fz
         z = np.clip(w, -0.5, 0.5) if box else w
         Fz = F(z)
         residuals.append(np.linalg.norm(Fz + (w - z) / alpha if box else Fz))
@@ -87,17 +87,24 @@ def memory() -> Iterator[Row]:
             0,
             20,
         )
-    growth = peak_floats(boxed_run(2, 55_000)) - peak_floats(boxed_run(2, 5_000))
-    yield "memory of one more step / one float", growth / 50_000, 0, 1.25
+    extra = peak_floats(boxed_run(2, 55_000)) - peak_floats(boxed_run(2, 5_000))
+    yield "memory of one more step / one float", extra / 50_000, 0, 1.25
+
+
+def boxed_loop(d: int, steps: int) -> Callable[[], Any]:
+    return partial(by_hand, rotations(d).__matmul__, np.ones(d), steps, box=True)
+
+
+def growth(run: Callable[[int, int], Callable[[], Any]], d: int) -> float:
+    return time_ratio(run(10 * d, 100), run(d, 100), 5)
 
 
 def scaling() -> Iterator[Row]:
     yield "10 x steps", time_ratio(boxed_run(1000, 20_000), boxed_run(1000, 2000)), 0, 13
-    # Both sizes outgrow the processor's caches; a pair that straddles them measures the hardware.
-    large, small = boxed_run(50_000_000, 4), boxed_run(5_000_000, 4)
-    yield "10 x dimension, from 5,000,000", time_ratio(large, small, 3), 0, 13
-    large, small = boxed_run(1_000_000, 50), boxed_run(100_000, 50)
-    yield "10 x dimension, from 100,000", time_ratio(large, small, 5), 0, FREE
+    yield "10 x dimension, from 10,000", growth(boxed_run, 10_000), 0, 13
+    # Here the vectors outgrow the processor's cache, which slows any loop.
+    yield "10 x dimension, from 100,000", growth(boxed_run, 100_000), 0, FREE
+    yield "the same for the NumPy loop", growth(boxed_loop, 100_000), 0, FREE
 
 
 def million_unknowns() -> Iterator[Row]:

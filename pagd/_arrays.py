@@ -5,12 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable
 from math import inf, isfinite, sqrt
 from numbers import Real
+from sys import getrefcount
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.float64]
+
+_UNSHARED = min(2, (lambda new: getrefcount(new))(np.empty(0)))  # it varies between Pythons
 
 
 def norm(v: Array) -> float:
@@ -80,9 +83,12 @@ def whole(name: str, value: Any, least: int = 1) -> int:
 
 
 def result_like(name: str, result: Any, argument: Array) -> Array:
-    """A float copy of what the user's code returned, which must have the argument's shape."""
+    """What the user's code returned, as floats of the argument's shape that no one else holds."""
     if type(result) is np.ndarray and result.dtype is argument.dtype:
-        array = result.copy()  # the usual case, without the cost of a conversion
+        # Usually the result is new. NumPy spots its own temporaries by the same test.
+        array = (
+            result if result.base is None and getrefcount(result) <= _UNSHARED else result.copy()
+        )
     else:
         if np.iscomplexobj(result):
             raise ValueError(f"{name} returned complex numbers")

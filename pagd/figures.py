@@ -28,7 +28,7 @@ _METHODS: dict[str, tuple[str, str, Any]] = {
     "feg": ("FEG", PURPLE, (0, (8, 1.5))),
     "projected_eag": ("projected EAG", "#00585e", (0, (3, 1, 1, 1, 1, 1))),
     "eag_c": ("EAG-C", "#8c9a1a", (0, (1, 2))),
-    "eag_v": ("EAG-V", "#c51b8a", (0, (6, 1, 2, 1))),
+    "eag_v": ("EAG-V", "#17a2a8", (0, (6, 1, 2, 1))),
     "simgd_a": ("SimGD-A", "#8c510a", (0, (3, 3))),
 }
 _STYLE = {

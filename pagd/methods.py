@@ -38,7 +38,7 @@ def pagd(F: Field, resolvent: Backward, z0: Array, L: float, gamma: float) -> St
     z, Fz, zero = z0, F(z0), z0 - z0
     for t in count():
         alpha, beta = 1 / (L * sqrt(t + gamma)), gamma / (t + gamma)
-        w = (1 - beta) * z + beta * z0 - alpha * Fz
+        w = z + beta * (z0 - z) - alpha * Fz
         z = resolvent(w, alpha)
         Fz = F(z)
         c = zero if z is w else (w - z) / alpha  # a shortcut for A = 0

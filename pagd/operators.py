@@ -272,7 +272,7 @@ class Resolvent(Operator):
         self._function = callable_("function", function)
 
     def _resolvent(self, w: Array, alpha: float) -> Array:
-        # Two copies let the function work in place or reuse its output buffer.
+        # The function may work in place or reuse its output buffer.
         return result_like("the resolvent", self._function(w.copy(), alpha), w)
 
     def _distance(self, z: Array, v: Array) -> float:

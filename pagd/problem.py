@@ -82,7 +82,7 @@ class Problem:
     def _evaluate(self, z: Array) -> Array:
         if self.F is self._own_F:
             return self.F(z)
-        # Two copies let the user's F work in place or reuse its output buffer.
+        # The user's F may work in place or reuse its output buffer.
         return result_like("F", self.F(z.copy()), z)
 
     def _point(self, name: str, z: ArrayLike) -> Array:

@@ -32,7 +32,7 @@ class Result:
     z: Array
     """The last iterate; after divergence, the last with a finite residual, or else the start."""
     residual: float
-    r"""The certificate :math:`\|F(z) + c\|` with :math:`c \in A(z)`: never below the tangent
+    r"""The certificate :math:`\|F(z) + c\|` with :math:`c \in A(z)`, never below the tangent
     residual. It is ``inf`` if no step succeeded."""
     residuals: Array = field(repr=False)
     r"""That number for :math:`z_1, \dots, z_T`."""
@@ -156,12 +156,19 @@ def solve(
     callback = None if callback is None else callable_("callback", callback)
 
     steps, residuals = run.start(start), array("d")
-    without_A, inspect_at = isinstance(problem.A, Zero), 2
+    # P-AGD without A has c = 0. Adding it would cost a tenth of the step.
+    skip_c, inspect_at = method == "pagd" and isinstance(problem.A, Zero), 2
+    suspect = True  # whether z needs a look of its own: at first, and after any overflow
+
+    def on_overflow(*_: object) -> None:
+        nonlocal suspect
+        suspect = True
+
     last: Step | None = None
     restart_below: float | None = None
     status: Status = "max_steps"
     with ExitStack() as stack:
-        stack.enter_context(np.errstate(over="ignore", invalid="ignore"))  # reported as "diverged"
+        stack.enter_context(np.errstate(over="call", call=on_overflow, invalid="ignore"))
         if progress:
             from tqdm import tqdm
 
@@ -175,13 +182,11 @@ def solve(
             except OverflowError:  # where NumPy returns inf, Python's own floats raise
                 status = "diverged"
                 break
-            z, Fz, c = step
-            # An overflow of z shows in c, except that A = 0 needs a look of its own.
-            certificate = Fz if without_A else Fz + c
+            certificate = step.Fz if skip_c else step.Fz + step.c
             residual = sqrt(certificate.dot(certificate))
-            if not 1e-140 < residual < inf or (without_A and not z.dot(z) < inf):
-                residual = norm(certificate)  # slower, but safe at every scale
-                if not (residual < inf and np.isfinite(z).all()):
+            if suspect or not 1e-140 < residual < inf:
+                residual, suspect = norm(certificate), False  # slower, but safe at every scale
+                if not (residual < inf and np.isfinite(step.z).all()):
                     status = "diverged"
                     break
             if t == inspect_at and last is not None:
@@ -200,7 +205,7 @@ def solve(
                 if restart_below is None:
                     restart_below = _RESTART_AT * residual
                 elif residual <= restart_below:
-                    steps, restart_below = run.start(z), None
+                    steps, restart_below = run.start(step.z), None
 
     z, residual = (start, inf) if last is None else (last.z, residuals[-1])
     return Result(z, residual, np.frombuffer(residuals), len(residuals), run.evaluations, status)

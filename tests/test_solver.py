@@ -106,6 +106,11 @@ def reusing(function):
     return wrapped
 
 
+def viewing(function):
+    into_buffer = reusing(function)
+    return lambda *arguments: into_buffer(*arguments)[:]
+
+
 def in_place(function):
     def wrapped(z, *rest):
         z[:] = function(z, *rest)
@@ -118,7 +123,7 @@ def as_list(function):
     return lambda *arguments: list(function(*arguments))
 
 
-@pytest.mark.parametrize("habit", [reusing, in_place, as_list])
+@pytest.mark.parametrize("habit", [reusing, viewing, in_place, as_list])
 @pytest.mark.parametrize("method", WITH_ANY_A)
 def test_a_users_functions_may_share_arrays(method, habit):
     problem = pagd.Problem(habit(GAME.F), 1, pagd.Resolvent(habit(GAME.A.resolvent)))
