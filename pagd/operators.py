@@ -116,6 +116,9 @@ class Ball(Operator):
         length = norm(offset)
         if length <= self._radius:
             return w.copy()
+        if length == inf:  # finite entries can still have a length beyond the largest float
+            offset = offset / abs(offset).max()
+            length = norm(offset)
         return self._center + offset / length * self._radius
 
     def _distance(self, z: Array, v: Array) -> float:
@@ -240,6 +243,8 @@ class Product(Operator):
     """One operator for each block of ``z``, as in Example 2; ``sizes`` are the blocks' lengths."""
 
     def __init__(self, operators: Sequence[Operator | None], sizes: Sequence[int]) -> None:
+        if np.ndim(sizes) != 1:
+            raise ValueError(f"sizes must list one length for each operator, got {sizes!r}")
         if not 0 < len(operators) == len(sizes):
             raise ValueError(f"sizes has {len(sizes)} entries for {len(operators)} operators")
         ends = list(accumulate(whole("each of sizes", size) for size in sizes))

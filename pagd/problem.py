@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Array, callable_, floats, norm, positive, result_like, vector
@@ -82,8 +83,10 @@ class Problem:
     def _evaluate(self, z: Array) -> Array:
         if self.F is self._own_F:
             return self.F(z)
-        # The user's F may work in place or reuse its output buffer.
-        return result_like("F", self.F(z.copy()), z)
+        try:  # the user's F may work in place or reuse its output buffer
+            return result_like("F", self.F(z.copy()), z)
+        except OverflowError:  # where NumPy returns inf, Python's own floats raise
+            return np.full_like(z, np.inf)
 
     def _point(self, name: str, z: ArrayLike) -> Array:
         point = vector(name, z, self._size)

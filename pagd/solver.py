@@ -179,9 +179,6 @@ def solve(
             except StopIteration:
                 status = "stopped"
                 break
-            except OverflowError:  # where NumPy returns inf, Python's own floats raise
-                status = "diverged"
-                break
             certificate = step.Fz if skip_c else step.Fz + step.c
             residual = sqrt(certificate.dot(certificate))
             if suspect or not 1e-140 < residual < inf:

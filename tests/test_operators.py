@@ -69,6 +69,7 @@ def test_proposition_1(kind, scale):
     [
         (pagd.Ball(1), [0.1, -0.2], [0.1, -0.2]),
         (pagd.Ball(1), [1e200, 0], [1, 0]),
+        (pagd.Ball(5), [1.2e308, 1.6e308], [3, 4]),
         (pagd.Ball(1e-200), [0, 3e-200], [0, 1e-200]),
         (pagd.Ball(0, [1, 2]), [5, 5], [1, 2]),
         (pagd.Ball(0), [0, 0], [0, 0]),
@@ -127,6 +128,7 @@ def test_distance_is_infinite_just_outside_the_domain(name):
         (lambda: pagd.Linear([[-1, 0], [0, 1]]), "S is not monotone"),
         (lambda: pagd.Linear([1, 2]), "S must"),
         (lambda: pagd.Product([pagd.Zero()], [1, 2]), "sizes"),
+        (lambda: pagd.Product([pagd.Zero()], 2), "sizes"),
         (lambda: pagd.Product([pagd.Zero()], [0]), "sizes"),
         (lambda: pagd.Product([pagd.L1([1, 1])], [3]), "sizes"),
         (lambda: pagd.L1([1, 1]).resolvent([1], 1), "w has shape"),

@@ -1,3 +1,4 @@
+import math
 from itertools import count, islice
 
 import numpy as np
@@ -263,3 +264,9 @@ def test_nan_at_the_first_step_returns_the_start():
 def test_extreme_scales_are_neither_divergence_nor_convergence(scale):
     scaled = pagd.solve(pagd.Problem(lambda z: scale * ROTATION.F(z), scale), [1, 0], tol=0)
     assert_allclose(scaled.residuals / scale, pagd.solve(ROTATION, [1, 0]).residuals)
+
+
+def test_an_overflow_in_pythons_own_floats_is_divergence():
+    problem = pagd.Problem(lambda z: [math.sinh(z[0])], 1e-3)
+    assert pagd.solve(problem, [1]).status == "diverged"
+    assert not pagd.audit(problem, [1], [0]).holds

@@ -30,7 +30,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except ValueError as error:
         command.error(str(error))
 
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for interruption in signal.SIGINT, signal.SIGTERM:  # a background job starts deaf to the first
+        signal.signal(interruption, signal.default_int_handler)
     out = options.out.expanduser().resolve()
     try:
         first_page = reproduce(chapters.source_folder(), out, values)
