@@ -12,6 +12,8 @@ import numpy as np
 from pagd.figures import panels
 from pagd.notebook import quote, show
 y = gamma / np.arange(1.0, 101)
+print("one", flush=False)
+print("two")
 figure, ax = panels(height=2)
 ax.plot(y, label="decay")
 quote(first=y[0], many=20_000)

@@ -132,8 +132,8 @@ def test_nbval_sees_figures(refreshed, tmp_path, old, new, message):
     assert (message or "2 passed") in result.stdout
 
 
-def test_refresh_changes_nothing_when_only_rounding_has(refreshed, tmp_path):
-    book = edited(refreshed, tmp_path, "figure, ax =", "y *= 1 + 1e-13\nfigure, ax =")
+def test_refresh_ignores_rounding_and_the_timing_of_output(refreshed, tmp_path):
+    book = edited(refreshed, tmp_path, "flush=False)", "flush=True); y *= 1 + 1e-13")
     before = small_book.contents(book)
     assert not list(refresh(book))
     assert small_book.contents(book) == before

@@ -126,7 +126,7 @@ def _tidied(ran: dict[str, Any], source: dict[str, Any]) -> dict[str, Any]:
     executed = [cell for cell in ran["cells"] if cell not in injected]
     code = [(a, b) for a, b in zip(source["cells"], executed, strict=True) if "outputs" in a]
     for count, (cell, result) in enumerate(code, 1):
-        cell["outputs"], cell["execution_count"] = result["outputs"], count
+        cell["outputs"], cell["execution_count"] = _joined(result["outputs"]), count
         for output in cell["outputs"]:
             if "execution_count" in output:
                 output["execution_count"] = count
@@ -134,3 +134,14 @@ def _tidied(ran: dict[str, Any], source: dict[str, Any]) -> dict[str, Any]:
             lines = "".join(injected[0]["source"]).strip().splitlines(keepends=True)
             cell["source"] = [line for line in lines if not line.startswith("#")]
     return source
+
+
+def _joined(outputs: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """The kernel cuts printed text into pieces by the clock, which differs from run to run."""
+    joined: list[dict[str, Any]] = []
+    for output in outputs:
+        if joined and "text" in output and joined[-1].get("name") == output["name"]:
+            joined[-1]["text"] = "".join([*joined[-1]["text"], *output["text"]]).splitlines(True)
+        else:
+            joined.append(output)
+    return joined
