@@ -7,6 +7,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from pagd._pipeline.chapters import source_folder
 
+PARAMETERS = "gamma = 2.0  # the anchor\nsteps = 1000\nseed = 0\nwidth = 3"
 DRAW = """\
 import numpy as np
 from pagd.figures import panels
@@ -29,7 +30,7 @@ def write(book, code=DRAW, prose=PLOT):
     (book / "references.bib").write_text("")
     cells = [
         new_markdown_cell("# Small"),
-        new_code_cell("gamma = 2.0\nsteps = 1000\nseed = 0", metadata={"tags": ["parameters"]}),
+        new_code_cell(PARAMETERS, metadata={"tags": ["parameters"]}),
         new_code_cell(code),
         new_markdown_cell(prose),
     ]

@@ -91,6 +91,11 @@ def refreshed(tmp_path_factory):
     return book
 
 
+def test_refresh_keeps_an_authors_own_lines_in_the_parameters_cell(refreshed):
+    cell = chapters.load(refreshed / "index.ipynb")["cells"][1]
+    assert "".join(cell["source"]) == small_book.PARAMETERS
+
+
 def edited(refreshed, tmp_path, old, new):
     book = shutil.copytree(refreshed, tmp_path / "book")
     notebook = chapters.load(book / "index.ipynb")

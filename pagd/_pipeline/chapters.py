@@ -61,7 +61,7 @@ def execute(book: Path, parameters: dict[str, Any]) -> None:
                         continue
                     if process.returncode:
                         raise ReproduceError(_failure(path, Path(scratch)))
-                    save(_tidied(load(Path(scratch, path.name)), load(path)), path)
+                    save(_tidied(load(Path(scratch, path.name)), load(path), parameters), path)
                     del running[path]
                     done, seconds = total - len(waiting) - len(running), time.monotonic() - began
                     print(f"[{done:2}/{total}] {path.stem} ({seconds:.0f} s)", flush=True)
@@ -120,7 +120,9 @@ def _failure(path: Path, scratch: Path) -> str:
     return f"chapter {path.name} failed.\n" + "\n".join(reason.strip().splitlines()[-40:])
 
 
-def _tidied(ran: dict[str, Any], source: dict[str, Any]) -> dict[str, Any]:
+def _tidied(
+    ran: dict[str, Any], source: dict[str, Any], parameters: dict[str, Any]
+) -> dict[str, Any]:
     """`source` with the run's parameters and outputs, but none of its times and paths."""
     injected = [c for c in ran["cells"] if "injected-parameters" in c["metadata"].get("tags", [])]
     executed = [cell for cell in ran["cells"] if cell not in injected]
@@ -131,8 +133,10 @@ def _tidied(ran: dict[str, Any], source: dict[str, Any]) -> dict[str, Any]:
             if "execution_count" in output:
                 output["execution_count"] = count
         if "parameters" in cell["metadata"].get("tags", []):
-            lines = "".join(injected[0]["source"]).strip().splitlines(keepends=True)
-            cell["source"] = [line for line in lines if not line.startswith("#")]
+            text = "".join(cell["source"])
+            for name, value in parameters.items():  # the cell's other lines are the author's
+                text = re.sub(rf"(?m)^({name} *= *)[^\s#]+", rf"\g<1>{value!r}", text)
+            cell["source"] = text.splitlines(keepends=True)
     return source
 
 
