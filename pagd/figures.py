@@ -107,16 +107,12 @@ def plane(
         ax.quiver(x, y, u, v, color="#aab2bb", angles="xy", pivot="mid", label="_field -F")
 
 
-def point(
-    ax: Axes, z: Any, text: str, offset: tuple[float, float] = (5, 5), **style: Any
-) -> list[Any]:
+def point(ax: Axes, z: Any, text: str, offset: tuple[float, float] = (5, 5), **style: Any) -> None:
     """Mark the point ``z``, and name it ``offset`` points away."""
     style = {"marker": "o", "markersize": 5, "color": INK, "zorder": 5, **style}
     align = "left" if offset[0] > 0 else "right" if offset[0] < 0 else "center"
-    return [
-        *ax.plot(*z, linestyle="", label=f"_{text or 'point'}", **style),
-        ax.annotate(text, z, offset, textcoords="offset points", ha=align, color=style["color"]),
-    ]
+    ax.plot(*z, linestyle="", label=f"_{text or 'point'}", **style)
+    ax.annotate(text, z, offset, textcoords="offset points", ha=align, color=style["color"])
 
 
 def arrow(ax: Axes, tail: Any, head: Any, color: str = INK, **style: Any) -> None:

@@ -19,7 +19,7 @@ _RECORDED = "numpy scipy matplotlib sympy cvxpy clarabel PEPit pyproximal paperm
 def reproduce(source: Path, out: Path, parameters: dict[str, Any]) -> Path:
     """Return the book's first page. Nothing in `out` changes until everything has succeeded."""
     first_page = Path("html", "index.html")
-    website.repository()
+    website.repository()  # a bad address should fail now, not after the chapters have run
     output.require_room(out, [first_page, Path("run.json")])
     out.mkdir(parents=True, exist_ok=True)
     with (
