@@ -16,10 +16,11 @@ shortest that can move z to beyond the method's own, and counts only the part of
 rounding cannot explain. One far longer step then looks for a resolvent that ignores its length.
 """
 
-from math import hypot, inf, nan
+from math import hypot, inf
 
 from .._base.vectors import EPS, Array, norm
 from ..operators import Operator, Product
+from ._domain import nan_on_failure
 
 _FIRST_MOVE = 100  # the first trial moves z by about this many units in its last digit
 _LENGTHENING = 10  # from one trial to the next
@@ -75,10 +76,7 @@ def fault_in_resolvent(
 
 
 def _speed(A: Operator, z: Array, Fz: Array, s: float) -> float:
-    try:
-        return norm(z - A._resolvent(z - s * Fz, s)) / s
-    except Exception:  # the resolvent may fail at a length that the run never asked for
-        return nan
+    return norm(z - nan_on_failure(A._resolvent)(z - s * Fz, s)) / s
 
 
 def _tested_claim(

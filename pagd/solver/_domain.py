@@ -1,4 +1,4 @@
-"""Two wrappers of F, for the methods that may call it where it has no value."""
+"""Wrappers of a user's function, for those who may call it where it has no value."""
 
 from collections.abc import Callable
 from math import inf, isfinite
@@ -86,3 +86,15 @@ def explaining_infeasible_calls(
         return Fz
 
     return explained_F
+
+
+def nan_on_failure(function: Callable[..., Array]) -> Callable[..., Array]:
+    """The run did not ask for these points, so a failure there must not end it."""
+
+    def attempt(z: Array, *alpha: float) -> Array:
+        try:
+            return function(z, *alpha) if np.isfinite(z).all() else z * np.nan
+        except Exception:
+            return z * np.nan
+
+    return attempt

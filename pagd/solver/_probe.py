@@ -10,7 +10,6 @@ Rounding makes F jump, and so does a term such as sign(z). To tell which, the ju
 whole change of F over a hundredth of the size of z. Only an extreme share of that settles it.
 """
 
-from collections.abc import Callable
 from math import inf, sqrt
 from typing import NamedTuple
 
@@ -18,6 +17,7 @@ import numpy as np
 
 from .._base.vectors import Array, norm
 from ..methods import Backward, Field, Step
+from ._domain import nan_on_failure
 
 NEGLIGIBLE = 0.1  # an error below this share of a quantity does not put it in doubt
 
@@ -52,8 +52,8 @@ class Probe:
     """Calls F at feasible points only. Where F has no value, it finds nothing."""
 
     def __init__(self, F: Field, resolvent: Backward, z0: Array, alpha: float) -> None:
-        self._F = _nan_on_failure(F)
-        self._resolvent = _nan_on_failure(resolvent)
+        self._F = nan_on_failure(F)
+        self._resolvent = nan_on_failure(resolvent)
         self._z0 = z0
         self._longest_alpha = alpha
         self._latest_noise = 0.0
@@ -115,15 +115,3 @@ class Probe:
 def _error(a: Step, b: Step) -> float:
     """Entries round at different points, so take the largest change for all of them."""
     return float(abs(b.Fz - a.Fz).max()) * sqrt(a.z.size)
-
-
-def _nan_on_failure(function: Callable[..., Array]) -> Callable[..., Array]:
-    """The run did not ask for these points, so a failure there must not end it."""
-
-    def attempt(z: Array, *alpha: float) -> Array:
-        try:
-            return function(z, *alpha) if np.isfinite(z).all() else z * np.nan
-        except Exception:
-            return z * np.nan
-
-    return attempt
