@@ -21,7 +21,7 @@ from ..methods import Step, Steps
 from ..methods._line_search import Breakdown
 from ..methods._record import Generator
 from ..problem import Problem
-from ._diagnosis import F_is_random, error_that_held_the_run, jump_at_end
+from ._diagnosis import error_that_held_the_run, jump_at_end
 from ._ending import Reason, Result
 from ._ending import Status as Status
 from ._history import History
@@ -50,7 +50,7 @@ def iterates(
         try:
             for t, step in enumerate(steps, 1):
                 if previous is not None and t in TESTED_STEPS:
-                    run.watch.compare(previous, step, run.fault_in_step, stacklevel=2)
+                    run.watch.compare(previous, step, t, run.fault_in_step, stacklevel=2)
                 previous = step
                 yield run.in_users_form(step)
         except Breakdown as breakdown:
@@ -145,13 +145,13 @@ def _take_steps(
             return Reason.OVERFLOW
 
         if t in TESTED_STEPS:
-            run.watch.compare(history.last_step, step, run.fault_in_step, stacklevel=3)
+            run.watch.compare(history.last_step, step, t, run.fault_in_step, stacklevel=3)
         history.append(step, claim)
         stop_requested = callback is not None and _asks_to_stop(callback, run.in_users_form(step))
 
         claims_tol = tol is not None and claim <= tol
         if claims_tol and history.meets_tol():
-            return Reason.RANDOM_F if F_is_random(run, history) else Reason.CONVERGED
+            return Reason.CONVERGED
         if stop_requested:
             return Reason.CALLBACK
         if t == max_steps:

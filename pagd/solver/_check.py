@@ -11,20 +11,28 @@ A user's resolvent has none, so the claim is tested instead. For every step leng
 
 is at most the tangent residual, and tends to it as s shrinks. So a speed above the claim refutes
 it. In floats no one length will do: a short step is lost in the last digits of z, and a long one
-has a speed far below the residual. So the test tries lengths a factor of ten apart, from the
-shortest that can move z to beyond the method's own, and counts only the part of each speed that
-rounding cannot explain. One far longer step then looks for a resolvent that ignores its length.
+has a speed far below the residual. So the test tries lengths a factor of ten apart, from one that
+barely moves z to beyond the method's own, and counts only the part of each speed that rounding
+cannot explain. One far longer step then tests a resolvent that is seen to ignore its step.
 """
 
+from collections.abc import Callable
 from math import hypot, inf
 
+import numpy as np
+
 from .._base.vectors import EPS, Array, norm
+from ..methods import Step
 from ..operators import Operator, Product
 from ._domain import nan_on_failure
 
-_FIRST_MOVE = 100  # the first trial moves z by about this many units in its last digit
+_FIRST_MOVE = 100  # the shortest length moves z by about this many units in its last digit
 _LENGTHENING = 10  # from one trial to the next
 _MOST_TRIALS = 40
+
+# Below its own tolerance an inner solver returns its first guess, which looks like a steady speed.
+# So no trial moves z by less than this share of its length, or of 1 if it is shorter.
+_LEAST_MOVE = 1e-5
 
 # An inexact resolvent is off by a fixed distance. On a short step that looks like speed, but it
 # falls tenfold when the step grows tenfold. A true speed keeps at least this share.
@@ -41,30 +49,36 @@ _GROSS_SPEED = 1e-3  # relative to F(z): on so long a step, a fair resolvent may
 
 
 def measured_residual(
-    A: Operator, z: Array, Fz: Array, c: Array, alpha: float, tol: float | None
+    A: Operator, step: Step, alpha: float, tol: float | None, note: Callable[[str, str], None]
 ) -> float:
     """The tangent residual where A has a formula for it, or else the tested claim |Fz + c|.
 
-    `alpha` is the length of the method's step to z.
+    `alpha` is the length of the method's step to z. A fault in a resolvent is passed to `note`.
     """
+    z, Fz, c = step
     if isinstance(A, Product):
-        return hypot(
-            *(
-                measured_residual(block, z[entries], Fz[entries], c[entries], alpha, tol)
-                for block, entries in A._blocks()
-            )
-        )
+        blocks = ((B, Step(z[entries], Fz[entries], c[entries])) for B, entries in A._blocks())
+        return hypot(*(measured_residual(B, part, alpha, tol, note) for B, part in blocks))
     try:
         return A._distance(z, Fz)
     except NotImplementedError:
-        return _tested_claim(A, z, Fz, norm(Fz + c), alpha, tol or 0.0)
+        residual = _tested_claim(A, z, Fz, norm(Fz + c), alpha, tol or 0.0)
+
+    speed, fault = _forgotten_step(A, step, alpha, max(residual, tol or 0.0))
+    note("resolvent", fault)
+    return max(residual, speed)
 
 
-def fault_in_resolvent(
-    A: Operator, z: Array, Fz: Array, alpha: float, residual: float
-) -> tuple[float, str]:
-    """The speed of a long step and its verdict, if it is far above `residual`; or else (0, "")."""
+def _forgotten_step(A: Operator, step: Step, alpha: float, residual: float) -> tuple[float, str]:
+    """The speed of a long step and its verdict, if it is far above `residual`; or else (0, "").
+
+    A resolvent that uses its step is spared, since an inner solver may fail on so long a one.
+    """
+    z, Fz, c = step
     s = _LONG_STEP * alpha
+    if not (_ignores_step(A, z + alpha * c, alpha) and _ignores_step(A, z - s * Fz, s)):
+        return 0.0, ""
+
     speed = _speed(A, z, Fz, s)
     hidden_by_rounding = _SAFETY_MARGIN * EPS * norm(z) / alpha
     if not residual + hidden_by_rounding + _GROSS_SPEED * norm(Fz) < speed < inf:
@@ -75,29 +89,42 @@ def fault_in_resolvent(
     )
 
 
+def _ignores_step(A: Operator, w: Array, s: float) -> bool:
+    resolvent = nan_on_failure(A._resolvent)
+    return np.array_equal(resolvent(w, s), resolvent(w, 2 * s))
+
+
 def _speed(A: Operator, z: Array, Fz: Array, s: float) -> float:
     return norm(z - nan_on_failure(A._resolvent)(z - s * Fz, s)) / s
+
+
+def _trial_lengths(z: Array, Fz: Array, alpha: float) -> list[float]:
+    """In rising order. One is just past the method's step, so that the test can end there."""
+    size_of_F = norm(Fz)
+    rounding_of_z = EPS * norm(z)
+
+    # Begin with the shortest step that moves z. Where z or F(z) is 0, there is no such length.
+    shortest = alpha
+    if size_of_F and rounding_of_z:
+        shortest = min(alpha, _FIRST_MOVE * rounding_of_z / size_of_F)
+    lengths = [2 * alpha, *(shortest * _LENGTHENING**k for k in range(_MOST_TRIALS))]
+
+    least_move = _LEAST_MOVE * max(norm(z), 1)
+    return sorted(s for s in lengths if s >= alpha or s * size_of_F >= least_move)
 
 
 def _tested_claim(
     A: Operator, z: Array, Fz: Array, claim: float, alpha: float, tol: float
 ) -> float:
     """The claim if no trial step refutes it, or else the larger residual that the trials show."""
-    size_of_F = norm(Fz)
-    rounding_of_z = EPS * norm(z)
-    rounding_of_F = EPS * size_of_F
-
-    # Begin with the shortest step that moves z. Where z or F(z) is 0, there is no such length.
-    s = alpha
-    if size_of_F and rounding_of_z:
-        s = min(alpha, _FIRST_MOVE * rounding_of_z / size_of_F)
-    speed = _speed(A, z, Fz, s)
+    rounding_of_F = EPS * norm(Fz)
 
     residual = claim
     speed_to_beat = claim
-    for _ in range(_MOST_TRIALS):
+    for s in _trial_lengths(z, Fz, alpha):
+        speed = _speed(A, z, Fz, s)
         next_speed = _speed(A, z, Fz, _LENGTHENING * s)
-        rounding_of_speed = rounding_of_z / s
+        rounding_of_speed = EPS * norm(z) / s
         past_methods_step = s > alpha
 
         # On a step longer than the method's own, an inexact resolvent adds less speed than it
@@ -115,8 +142,5 @@ def _tested_claim(
         longer_step_may_tell = rounding_of_speed > negligible and next_speed < inf
         if past_methods_step and not longer_step_may_tell:
             break
-
-        s *= _LENGTHENING
-        speed = next_speed
 
     return residual

@@ -11,13 +11,6 @@ from ._run import Run
 _STUCK = Reason.BREAKDOWN, Reason.CLAIMS_REFUTED  # no number of further steps would help
 
 
-def F_is_random(run: Run, history: History) -> bool:
-    """Whether F has noise that matters beside tol. If so, the watch is told."""
-    if run.has_plain_matrix or history.tol is None:
-        return False
-    return run.watch.finds_noise(history.last_step, NEGLIGIBLE * history.tol)
-
-
 def jump_at_end(reason: Reason, run: Run, history: History) -> Jump:
     """A jump in F at the last point, unless it is negligible beside the residual and tol.
 
@@ -28,7 +21,7 @@ def jump_at_end(reason: Reason, run: Run, history: History) -> Jump:
 
     out_of_steps = reason is Reason.MAX_STEPS and not _is_still_falling(history.residuals)
     has_stalled = out_of_steps or reason in _STUCK
-    if not (reason is Reason.CONVERGED or has_stalled and not F_is_random(run, history)):
+    if not (reason is Reason.CONVERGED or has_stalled and not _is_noisy(run, history, history.tol)):
         return Jump()
 
     z, Fz, _ = history.last_step
@@ -37,8 +30,14 @@ def jump_at_end(reason: Reason, run: Run, history: History) -> Jump:
         return Jump()  # its product cannot round by more
 
     jump = run.probe.jump_near(history.last_step, least_error)
+    run.probe.return_to(history.last_step, least_error)
     run.watch.note_if_kink(jump)
     return jump
+
+
+def _is_noisy(run: Run, history: History, tol: float) -> bool:
+    t, least = len(history.residuals), NEGLIGIBLE * tol
+    return not run.has_plain_matrix and run.watch.noise(history.last_step, t, least).size > least
 
 
 def F_failed_lately(run: Run, history: History) -> bool:

@@ -21,7 +21,6 @@ class Reason(Enum):
     OVERFLOW = auto()  # z or F(z) is not finite
     BREAKDOWN = auto()  # the line search found no step
     CLAIMS_REFUTED = auto()  # the certificate keeps meeting tol, and the check keeps refuting it
-    RANDOM_F = auto()  # the certificate met tol, but a second call to F gives another
     CALLBACK = auto()
     INTERRUPT = auto()
     GENERATOR_ENDED = auto()

@@ -58,9 +58,11 @@ class History:
         self._residuals[-1] = inf  # which stands if the check is interrupted
         self.last_step = self._run.with_true_F(self.last_step)
         residual = self._run.checked_residual(self.last_step, claim, self.last_alpha, self.tol)
+        if self.tol is not None and claim <= self.tol:
+            self.claim_was_refuted |= self.tol < residual
+            residual = self._run.worst_of_repeats(self.last_step, steps, residual, self.tol)
         self._residuals[-1] = residual
 
-        self.claim_was_refuted |= self.tol is not None and claim <= self.tol < residual
         if residual < self._best_checked:
             self._best_checked = residual
             self._checks_without_gain = 0

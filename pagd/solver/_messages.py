@@ -16,7 +16,6 @@ _HEADLINES = {
     Reason.OVERFLOW: "z or F(z) is infinite or NaN",
     Reason.BREAKDOWN: "",  # the line search says why
     Reason.CLAIMS_REFUTED: "the check kept failing",
-    Reason.RANDOM_F: "the certificate met tol, but for one draw of F only",
     Reason.CALLBACK: "the callback stopped the run",
     Reason.INTERRUPT: "the run was interrupted",
     Reason.GENERATOR_ENDED: "the method's generator ended",

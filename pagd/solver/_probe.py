@@ -30,6 +30,11 @@ _OWN_SHARE = 1e-3
 _REACHES = 0, 1e-14, 1e-10, 1e-6, 1e-2
 
 
+class Noise(NamedTuple):
+    size: float  # the most by which a further call differs from the step's value of F
+    rise: float  # the most by which it raises the certificate
+
+
 class Jump(NamedTuple):
     """Its size is 0 if none was found."""
 
@@ -58,10 +63,22 @@ class Probe:
         self._longest_alpha = alpha
         self._latest_noise = 0.0
 
-    def noise(self, step: Step) -> float:
-        differences = [norm(self._F(step.z) - step.Fz) for _ in range(_REPEATS)]
-        self._latest_noise = max(0.0, *differences)  # which passes over a NaN
-        return self._latest_noise
+    def noise(self, step: Step) -> Noise:
+        z, Fz, c = step
+        certificate = norm(Fz + c)
+        size = rise = 0.0
+        for _ in range(_REPEATS):
+            value = self._F(z)
+            size = max(size, norm(value - Fz))  # which passes over a NaN
+            rise = max(rise, norm(value + c) - certificate)
+        self._latest_noise = size
+        return Noise(size, rise)
+
+    def return_to(self, step: Step, tolerance: float) -> None:
+        """Leave an F that keeps state as the run left it. A warm start may need several calls."""
+        for _ in range(_REPEATS):
+            if norm(self._F(step.z) - step.Fz) <= tolerance:
+                break
 
     def jump_near(self, step: Step, least_error: float) -> Jump:
         """A jump with more than this error, on a segment through the step's point."""
@@ -88,10 +105,14 @@ class Probe:
                 a = middle
 
         error = _error(a, b)
-        if not least_error < error < inf:
+        if not least_error < error < inf or self._drift(a, b) > NEGLIGIBLE * error:
             return Jump()
         whole_change = max(_error(*self._segment(a, _REACHES[-1])), first_change)
         return Jump(error / sqrt(a.z.size), error, whole_change)
+
+    def _drift(self, a: Step, b: Step) -> float:
+        """An F with a warm start lags behind z. That looks like a jump, but does not repeat."""
+        return max(norm(self._F(a.z) - a.Fz), norm(self._F(b.z) - b.Fz))
 
     def _segment(self, step: Step, reach: float) -> tuple[Step, Step]:
         """Two feasible points, on either side of the step's."""

@@ -13,9 +13,9 @@ from ..methods._keywords import complete_keywords, unmet
 from ..methods._record import Generator, is_built_in, look_up, names
 from ..operators import Operator, Product, Resolvent, Zero
 from ..problem import Problem
-from ._check import fault_in_resolvent, measured_residual
+from ._check import measured_residual
 from ._domain import TrialPoints, explaining_infeasible_calls
-from ._probe import Probe
+from ._probe import NEGLIGIBLE, Probe
 from ._rounding import length_of_start
 from ._trust import Verifier, copied
 from ._watch import Watch, warn
@@ -158,25 +158,28 @@ class Run:
         A short step can spoil the claim |F(z) + c| by rounding, and a user's method by a slip.
         """
         A = self.problem.A
-        z, Fz, c = step
-        residual = measured_residual(A, z, Fz, c, alpha, tol)
+        residual = measured_residual(A, step, alpha, tol, self.watch.note)
 
         if not self.is_trusted and self._verifier.fault_in_c(
             step, self.watch.steepest_slope, alpha
         ):
             # Where A has no formula for the tangent residual, only a true c bounds it from above.
-            no_certificate = np.full_like(c, inf)
-            residual = max(residual, measured_residual(A, z, Fz, no_certificate, alpha, tol))
+            uncertified = step._replace(c=np.full_like(step.c, inf))
+            residual = max(residual, measured_residual(A, uncertified, alpha, tol, self.watch.note))
 
-        if self.has_users_resolvent:
-            speed, fault = fault_in_resolvent(A, z, Fz, alpha, max(residual, claim, tol or 0.0))
-            self.watch.note("resolvent", fault)
-            residual = max(residual, speed)
-
-        rounding = min(_ROUNDING_OF_SUM * (norm(Fz) + claim), _NEGLIGIBLE_EXCESS * claim)
+        rounding = min(_ROUNDING_OF_SUM * (norm(step.Fz) + claim), _NEGLIGIBLE_EXCESS * claim)
         if residual <= claim + rounding:
             return claim
         return residual if residual < inf else inf  # never NaN
+
+    def worst_of_repeats(self, step: Step, t: int, residual: float, tol: float) -> float:
+        """A residual that meets tol, raised to the largest that further calls to F give.
+
+        If each of them meets tol, so does their mean, whether F is random or keeps state.
+        """
+        if residual > tol or self.has_plain_matrix:
+            return residual
+        return residual + self.watch.noise(step, t, NEGLIGIBLE * tol).rise
 
     def in_users_form(self, step: Step) -> Step:
         if self.layout.is_vector:

@@ -14,7 +14,7 @@ import numpy as np
 
 from .._base.vectors import norm
 from ..methods import Step
-from ._probe import NEGLIGIBLE, Jump, Probe
+from ._probe import NEGLIGIBLE, Jump, Noise, Probe
 from ._rounding import CANCELLATION_ERROR, SINGLE_PRECISION_ERROR
 
 TESTED_STEPS = frozenset(2**k for k in range(1, 64))
@@ -42,16 +42,21 @@ class Watch:
         self._measured_error = 0.0
 
     def compare(
-        self, before: Step, after: Step, fault_in_step: Callable[[Step], str], stacklevel: int
+        self,
+        before: Step,
+        after: Step,
+        t: int,
+        fault_in_step: Callable[[Step], str],
+        stacklevel: int,
     ) -> None:
-        """Test two consecutive steps. `fault_in_step` names any slip of the method itself."""
+        """Test steps t - 1 and t. `fault_in_step` names any slip of the method itself."""
         if self.findings:
             return
 
         # The method comes first: wrong values of F would be no evidence against F.
         self.note("method", fault_in_step(before) or fault_in_step(after))
         if not self.findings:
-            self._test_assumptions(before, after)
+            self._test_assumptions(before, after, t)
         if self.findings:
             warn("; and ".join(self.findings.values()), stacklevel + 1)
 
@@ -65,17 +70,19 @@ class Watch:
         self.note("domain", finding)
         warnings.warn(finding, GuaranteeWarning, stacklevel=3)
 
-    def finds_noise(self, step: Step, least: float) -> bool:
+    def noise(self, step: Step, t: int, least: float) -> Noise:
+        """The noise in F at step t, which is noted if its size is above `least`."""
         noise = self._probe.noise(step)
-        if noise > least:
-            self.note("noise", f"F is random: two calls at one point differ by {noise:.2g}")
-        return noise > least
+        if noise.size > least:
+            seen = f"after step {t}, two calls to F at one point differed by {noise.size:.2g}"
+            self.note("noise", seen)
+        return noise
 
     def note_if_kink(self, jump: Jump) -> None:
         if jump.is_kink:
             self.note("kink", f"F jumps by {jump.size:.2g} (a term that jumps belongs in A)")
 
-    def _test_assumptions(self, before: Step, after: Step) -> None:
+    def _test_assumptions(self, before: Step, after: Step, t: int) -> None:
         dz = after.z - before.z
         dF = after.Fz - before.Fz
         distance = norm(dz)
@@ -88,7 +95,7 @@ class Watch:
         against_A2 = change - self._L * distance if self._L else 0.0
         excess = max(against_A1, against_A2)
         allowance = self._rounding_of_F(after, distance, change)
-        if excess <= allowance or self._is_explained(before, after, excess):
+        if excess <= allowance or self._is_explained(before, after, t, excess):
             return
 
         # The probe has cleared only what is not negligible beside the larger excess.
@@ -112,12 +119,14 @@ class Watch:
         usual = SINGLE_PRECISION_ERROR * scale + CANCELLATION_ERROR * self._largest_scale
         return max(usual, self._measured_error / NEGLIGIBLE)
 
-    def _is_explained(self, before: Step, after: Step, excess: float) -> bool:
+    def _is_explained(self, before: Step, after: Step, t: int, excess: float) -> bool:
         """Whether noise or a jump in F may have made this excess."""
-        if self.finds_noise(after, NEGLIGIBLE * excess):
+        least = NEGLIGIBLE * excess
+        if max(self.noise(step, t, least).size for step in (before, after)) > least:
             return True
 
-        jump = self._probe.jump_between(before, after, NEGLIGIBLE * excess)
+        jump = self._probe.jump_between(before, after, least)
+        self._probe.return_to(after, least)
         self.note_if_kink(jump)
         self._measured_error = jump.error
         return jump.size > 0

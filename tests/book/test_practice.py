@@ -76,4 +76,4 @@ def test_a_random_F_fails_the_check():
     noisy = pagd.Problem(lambda z: rotation.F(z) + 0.1 * rng.standard_normal(2))
     with warnings.catch_warnings(action="ignore", category=pagd.GuaranteeWarning):
         result = pagd.solve(noisy, z0, "auto", tol=1e-2)
-    assert result.status != "converged" and "F is random" in result.message
+    assert result.status != "converged" and "two calls to F" in result.message

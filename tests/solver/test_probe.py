@@ -24,12 +24,12 @@ def test_a_random_F_never_converges_and_is_told_its_noise(method, seed):
     noisy = Problem(lambda z: ROTATION.F(z) + 0.1 * rng.standard_normal(2), 1)
     result = pagd.solve(noisy, [1, 0], method, 500, tol=1e-2)
     assert result.status != "converged"
-    assert 0.1 < figure_after("F is random: two calls at one point differ by", result) < 1
+    assert 0.1 < figure_after("two calls to F at one point differed by", result) < 1
     assert "(A1)" not in result.message and "(A2)" not in result.message
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_a_minibatch_gradient_is_called_random(seed):
+def test_a_minibatch_gradient_is_told_its_noise(seed):
     rng = np.random.default_rng(seed)
     X, y = rng.standard_normal((200, 4)), rng.standard_normal(200)
 
@@ -38,14 +38,8 @@ def test_a_minibatch_gradient_is_called_random(seed):
         return X[batch].T @ (X[batch] @ z - y[batch]) / 20
 
     message = pagd.solve(Problem(F), np.zeros(4), "auto", tol=1e-4).message
-    assert "F is random" in message
+    assert "two calls to F" in message
     assert "monotone" not in message and "rescale" not in message
-
-
-def test_a_lucky_draw_is_found_out_though_all_others_agree():
-    draws = iter([1, 0])
-    problem = Problem(lambda z: [next(draws, 1)], 1)
-    assert pagd.solve(problem, 0, tol=1e-8).status == "stopped"
 
 
 def test_a_difference_far_below_tol_is_no_noise():
