@@ -1,5 +1,7 @@
 """What is measured at the end of a run that claims its tol, or has stopped gaining on it."""
 
+from math import inf
+
 import numpy as np
 
 from .._base.vectors import EPS, Array, norm
@@ -19,8 +21,9 @@ def jump_at_end(reason: Reason, run: Run, history: History) -> Jump:
     if history.tol is None or not len(history.residuals):
         return Jump()
 
-    out_of_steps = reason is Reason.MAX_STEPS and not _is_still_falling(history.residuals)
-    has_stalled = out_of_steps or reason in _STUCK
+    residuals = history.residuals
+    is_gaining = fall(residuals) > 1 and residuals.argmin() == len(residuals) - 1
+    has_stalled = reason in _STUCK or reason is Reason.MAX_STEPS and not is_gaining
     if not (reason is Reason.CONVERGED or has_stalled and not _is_noisy(run, history, history.tol)):
         return Jump()
 
@@ -46,26 +49,18 @@ def F_failed_lately(run: Run, history: History) -> bool:
 
 def error_that_held_the_run(reason: Reason, run: Run, history: History) -> Exception | None:
     """What F raised at trial points, if the run got no further. It may be a mistake in F."""
-    stalled = reason is Reason.MAX_STEPS and stood_still(history.residuals)
+    stalled = reason is Reason.MAX_STEPS and fall(history.residuals) == 1
     if (stalled or reason in _STUCK) and F_failed_lately(run, history):
         return run.trial_points.error
     return None
 
 
-def fall_over_second_half(residuals: Array) -> np.float64:
-    """The residual at the middle of a run over that at its end: below 1 if it grew."""
-    at_middle = residuals[len(residuals) // 2 - 1]
-    at_end = residuals[-1]
-    return np.float64(1) if at_middle == at_end else at_middle / at_end
+def fall(residuals: Array) -> np.float64:
+    """The least residual of a run's first half over that of its second: below 1 if it grew.
 
-
-def stood_still(residuals: Array) -> bool:
-    """Whether the second half of a run left the residual as it was, to a message's three digits."""
-    return len(residuals) > 1 and round(fall_over_second_half(residuals), 2) == 1
-
-
-def _is_still_falling(residuals: Array) -> bool:
-    """Whether the last is the least so far, and visibly below the whole first half."""
-    first_half = residuals[: len(residuals) // 2]
-    is_least = (residuals[-1] < residuals[:-1]).all()
-    return bool(is_least and (np.round(first_half / residuals[-1], 2) > 1).all())
+    It is exactly 1 if the run stood still, to a message's three digits. Single residuals would not
+    do, since they may zigzag.
+    """
+    first = residuals[: len(residuals) // 2].min(initial=inf)
+    second = residuals[len(residuals) // 2 :].min(initial=inf)
+    return np.float64(1) if np.isclose(first, second, rtol=0.005, atol=0) else first / second

@@ -4,7 +4,7 @@ import numpy as np
 
 from .._base.vectors import Array, norm
 from ..operators import Linear, Resolvent
-from ._diagnosis import F_failed_lately, fall_over_second_half, stood_still
+from ._diagnosis import F_failed_lately, fall
 from ._ending import Reason
 from ._history import History
 from ._probe import Jump
@@ -21,17 +21,16 @@ _HEADLINES = {
     Reason.GENERATOR_ENDED: "the method's generator ended",
 }
 _SHIFT = "shift and rescale so that z is nearer 0"
-_RESCALE = (
-    "if the unknowns or their multipliers differ much in size, rescale the units so that all are "
-    "near 1. Otherwise raise max_steps"
+_MORE_STEPS = (
+    "raise max_steps, or if the unknowns or their multipliers differ much in size, rescale the "
+    "units so that all are near 1"
 )
 _IF_OVERFLOWED = (
     "if the run overflowed, L may be too small or step_size too long. Check those and the values "
     "of F, or use 'auto'"
 )
 _IF_F_FAILED = (
-    "F raised an error, or was infinite or NaN at trial points, so perhaps it is not Lipschitz "
-    f"there; {_RESCALE}"
+    f"F was infinite or NaN at trial points, so perhaps it is not Lipschitz there; {_MORE_STEPS}"
 )
 _IF_REFUTED = (
     "the check refuted a certificate that met tol, as it does if rounding loses a step in the last "
@@ -43,8 +42,9 @@ def message(reason: Reason, run: Run, history: History, jump: Jump, detail: str)
     seen = [*run.watch.findings.values(), _jump_in_F(run, history, jump)]
     parts = [*seen, _short_resolvent(run, history)]
     if reason is not Reason.CONVERGED:
-        advice = "" if any(seen) else _advice(reason, run, history)
-        parts = [detail, _distance_from_tol(history), *parts, advice]
+        error = _error_in_F(run)
+        advice = "" if any([*seen, error]) else _advice(reason, run, history)
+        parts = [detail, _distance_from_tol(history), error, *parts, advice]
     return "; ".join(filter(None, [_HEADLINES[reason], *parts]))
 
 
@@ -55,32 +55,38 @@ def _distance_from_tol(history: History) -> str:
 
     words = f"the residual is {residuals[-1]:.3g}, against tol = {history.tol:g}"
     if len(residuals) > 1:
-        words += f", and over the second half of the run it {_trend(residuals)}"
+        words += f", and from the first half of the run to the second, at its lowest, it {_trend(residuals)}"
     return words
 
 
 def _trend(residuals: Array) -> str:
-    fall = fall_over_second_half(residuals)
-    if stood_still(residuals):
+    ratio = fall(residuals)
+    if ratio == 1:
         return "stood still"
-    return f"fell by a factor of {fall:.3g}" if fall > 1 else f"grew by a factor of {1 / fall:.3g}"
+    return f"{'fell' if ratio > 1 else 'grew'} by a factor of {max(ratio, 1 / ratio):.3g}"
+
+
+def _error_in_F(run: Run) -> str:
+    """The line search backed away from it, but it may be a mistake in F."""
+    error = run.trial_points.error
+    return "" if error is None else f"at a trial point F raised {type(error).__name__}: {error}"
 
 
 def _jump_in_F(run: Run, history: History, jump: Jump) -> str:
     """What a jump may hide. The watch has the words for a kink."""
     if not jump.size or jump.is_kink:
         return ""
-    largest = history.check_last() + jump.error
-    if largest <= (history.tol or 0.0):  # but several such jumps can add up
-        return f"F's values have steps of {jump.size:.2g}, so the true residual may be above tol"
+    tol = history.tol or 0.0
+    largest = max(history.check_last(), tol) + jump.error  # several small jumps can add up
 
     short_parts_of_F = run.layout.short_floats.keys() - {"the resolvent"}
-    if short_parts_of_F:
+    if short_parts_of_F and jump.error > tol:
         return _short_floats(run, min(short_parts_of_F), largest)
-    seen = f"by {jump.size:.2g} near z, so the true residual may be as large as {largest:.2g}"
-    if jump.is_rounding:
-        return f"rounding moves F {seen}. Raise tol, or {_SHIFT}"
-    return f"F jumps {seen}. Compute F in 64 bits, and move any term that jumps into A"
+    return (
+        f"F jumps by {jump.size:.2g} near z, so the true residual may be as large as "
+        f"{largest:.2g}. Move any term that jumps into A, or if it is rounding, raise tol, "
+        f"compute F in 64 bits, or {_SHIFT}"
+    )
 
 
 def _short_resolvent(run: Run, history: History) -> str:
@@ -106,14 +112,14 @@ def _advice(reason: Reason, run: Run, history: History) -> str:
     """For a run in which no fault was measured."""
     if reason is Reason.OVERFLOW:
         return _IF_OVERFLOWED
-    if F_failed_lately(run, history):
-        return _IF_F_FAILED
     if reason not in (Reason.MAX_STEPS, Reason.CLAIMS_REFUTED) or history.tol is None:
         return ""
+    if F_failed_lately(run, history):
+        return _IF_F_FAILED
 
     method = run.method
     if run.is_trusted and run.searches_for_step:
-        advice = _IF_REFUTED if history.claim_was_refuted else _RESCALE
+        advice = _IF_REFUTED if history.claim_was_refuted else _MORE_STEPS
         return f"{advice}. If neither helps, there may be no solution"
     if history.claim_was_refuted:
         return _IF_REFUTED

@@ -6,8 +6,8 @@ A *jump* is found on a short feasible segment. Halve it, keep the half on which 
 go on until its ends agree to rounding. A continuous change dies away, and a jump is left. A segment
 that has no jump says nothing of any other.
 
-Rounding makes F jump, and so does a term such as sign(z). To tell which, the jump is set beside the
-whole change of F over a hundredth of the size of z. Only an extreme share of that settles it.
+Rounding makes F jump, and so does a term such as sign(z). The jump is put down to such a term, a
+*kink*, only if it is a large share of the whole change of F over a hundredth of the size of z.
 """
 
 from math import inf, sqrt
@@ -41,11 +41,6 @@ class Jump(NamedTuple):
     size: float = 0.0  # in the entry of F that jumps most
     error: float = 0.0  # the norm of such a jump in every entry
     whole_change: float = 0.0  # likewise, on the longest segment through it
-
-    @property
-    def is_rounding(self) -> bool:
-        """Whether it is lost in the second half of the 16 digits of a float."""
-        return self.error < 1e-8 * self.whole_change < inf
 
     @property
     def is_kink(self) -> bool:

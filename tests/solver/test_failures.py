@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from itertools import islice
+from itertools import count, islice
 
 import numpy as np
 import pytest
@@ -55,6 +55,28 @@ def test_a_mistake_in_F_surfaces_as_its_own_exception(mistake, error):
         for tol in 1e-8, None:
             with pytest.raises(error):
                 auto(Problem(F), 5, tol)
+
+
+@pytest.mark.parametrize("tol", [None, 1e-8])
+@pytest.mark.parametrize("last_step", [3, 10])
+def test_a_slip_in_F_is_quoted_by_a_run_that_ends_before_it_stalls(tol, last_step):
+    def F(z):
+        return z - 5 if z[0] <= 2 else z - [5, 5, 5]
+
+    clock = count(1)
+
+    def stop(step):
+        return next(clock) == last_step < 10
+
+    result = pagd.solve(Problem(F), [0, 0], "auto", 10, tol=tol, callback=stop)
+    assert "F raised ValueError: operands could not be broadcast" in result.message
+    assert "Lipschitz" not in result.message
+
+
+@pytest.mark.parametrize("b", np.linspace(-2, 8, 21))
+def test_a_run_without_tol_that_has_found_the_answer_raises_nothing(b):
+    result = auto(Problem(lambda z: [math.log(z[0]) + z[0] + b]), 1, tol=None)
+    assert result.residuals.min() < 1e-12
 
 
 def test_no_text_of_an_error_is_read():

@@ -45,14 +45,15 @@ def test_a_creeping_auto_is_told_to_rescale_and_that_cures_it():
         return pagd.solve(problem, np.zeros(7), "auto", 3000, tol=1e-8)
 
     result = logistic_regression(X * np.logspace(-3, 3, 7))
-    assert "against tol = 1e-08, and over the second half" in result.message
+    assert "against tol = 1e-08, and from the first half" in result.message
     assert cures_in(result) == ["rescale the units"]
     assert logistic_regression(X).status == "converged"
 
 
 def test_gd_on_the_rotation_is_told_that_it_grew_and_has_no_guarantee():
     result = pagd.solve(ROTATION, [1, 0], "gd", tol=1e-3)
-    assert reported_factor(result, "grew") == pytest.approx(2**0.5, abs=0.01)  # like sqrt(T)
+    # The residual is sqrt(1 + T/2), and the halves begin at T = 1 and T = 501.
+    assert reported_factor(result, "grew") == pytest.approx((503 / 3) ** 0.5, abs=0.05)
     assert "GD has no guarantee" in result.message
     assert cures_in(result) == ["no guarantee"]
 
@@ -72,6 +73,35 @@ def test_a_residual_that_stands_still_is_said_to():
     result = pagd.solve(Problem(lambda z: [1.0], L=1), 0, tol=1e-3)
     assert "the residual is 1, against tol = 0.001" in result.message
     assert "it stood still" in result.message
+
+
+def test_a_zigzag_whose_least_residual_does_not_move_stands_still_too():
+    problem = Problem(lambda z: np.log(z) + z + [0, 40], A=pagd.Box(0, None))
+    result = pagd.solve(problem, [1, 1], "auto", tol=1e-6)
+    assert np.ptp(result.residuals[500:]) > result.residuals.min() / 10
+    assert "it stood still" in result.message
+
+
+def test_more_steps_come_first_for_a_run_that_needs_only_those():
+    game, z0, _ = pagd.examples.matrix_game(pagd.examples.random_payoffs(50, seed=2))
+    result = pagd.solve(game, z0, "auto", tol=1e-8)
+    assert reported_factor(result, "fell") > 2
+    assert result.message.index("raise max_steps") < result.message.index("rescale")
+    assert pagd.solve(game, z0, "auto", 10_000, tol=1e-8).status == "converged"
+
+
+@pytest.mark.parametrize("tol", [None, 1e-8])
+def test_a_callback_that_stops_a_run_after_F_has_failed_brings_no_advice(tol):
+    failures = []
+
+    def F(z):
+        if z[0] <= 0:
+            failures.append(z)
+        return np.log(z) + 3
+
+    result = pagd.solve(Problem(F), 5, "auto", tol=tol, callback=lambda step: failures)
+    assert result.status == "stopped"
+    assert "max_steps" not in result.message and "Lipschitz" not in result.message
 
 
 @pytest.mark.parametrize("method", ["auto", "pagd", "gd", "eg"])

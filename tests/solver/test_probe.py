@@ -9,6 +9,7 @@ import pagd
 from pagd import Box, Problem
 
 ROTATION = pagd.examples.rotation().problem
+BOTH_CURES = "Move any term that jumps into A, or if it is rounding, raise tol"
 
 pytestmark = pytest.mark.filterwarnings("ignore::pagd.GuaranteeWarning")
 
@@ -78,7 +79,13 @@ def test_a_jump_of_middling_size_is_given_no_cause():
     hidden = Problem(lambda z: np.float64(100 * (np.float32(z) - far)))
     result = pagd.solve(hidden, [0, 0], "auto", tol=1e-8)
     assert figure_after("F jumps by", result) == pytest.approx(100 * np.spacing(far[0]), rel=0.05)
-    assert "rounding" not in result.message and "belongs" not in result.message
+    assert BOTH_CURES in result.message and "belongs" not in result.message
+
+
+def test_a_kink_that_a_far_start_dwarfs_is_not_put_down_to_rounding():
+    result = pagd.solve(Problem(lambda z: z**3 + np.sign(z) - 0.3), 1e5, "auto", tol=1e-8)
+    assert figure_after("F jumps by", result) == 2
+    assert BOTH_CURES in result.message
 
 
 @pytest.mark.parametrize("F", [np.cbrt, np.sqrt, lambda z: np.maximum(z, 1e3 * z), np.log1p])
