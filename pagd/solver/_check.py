@@ -27,7 +27,7 @@ from ..operators import Operator, Product
 from ._domain import nan_on_failure
 
 _FIRST_MOVE = 100  # the shortest length moves z by about this many units in its last digit
-_LENGTHENING = 10  # from one trial to the next
+_LENGTHENING = 10.0  # from one trial to the next
 _MOST_TRIALS = 40
 
 # Below its own tolerance an inner solver returns its first guess, which looks like a steady speed.
@@ -49,7 +49,7 @@ _GROSS_SPEED = 1e-3  # relative to F(z): on so long a step, a fair resolvent may
 
 
 def measured_residual(
-    A: Operator, step: Step, alpha: float, tol: float | None, note: Callable[[str, str], None]
+    A: Operator, step: Step, alpha: float, tol: float, note: Callable[[str, str], None]
 ) -> float:
     """The tangent residual where A has a formula for it, or else the tested claim |Fz + c|.
 
@@ -57,14 +57,17 @@ def measured_residual(
     """
     z, Fz, c = step
     if isinstance(A, Product):
-        blocks = ((B, Step(z[entries], Fz[entries], c[entries])) for B, entries in A._blocks())
-        return hypot(*(measured_residual(B, part, alpha, tol, note) for B, part in blocks))
+        residuals = (
+            measured_residual(block, Step(z[entries], Fz[entries], c[entries]), alpha, tol, note)
+            for block, entries in A._blocks()
+        )
+        return hypot(*residuals)
     try:
         return A._distance(z, Fz)
     except NotImplementedError:
-        residual = _tested_claim(A, z, Fz, norm(Fz + c), alpha, tol or 0.0)
+        residual = _tested_claim(A, z, Fz, norm(Fz + c), alpha, tol)
 
-    speed, fault = _forgotten_step(A, step, alpha, max(residual, tol or 0.0))
+    speed, fault = _forgotten_step(A, step, alpha, max(residual, tol))
     note("resolvent", fault)
     return max(residual, speed)
 
@@ -104,13 +107,13 @@ def _trial_lengths(z: Array, Fz: Array, alpha: float) -> list[float]:
     rounding_of_z = EPS * norm(z)
 
     # Begin with the shortest step that moves z. Where z or F(z) is 0, there is no such length.
-    shortest = alpha
+    shortest = shortest_tried = alpha
     if size_of_F and rounding_of_z:
         shortest = min(alpha, _FIRST_MOVE * rounding_of_z / size_of_F)
-    lengths = [2 * alpha, *(shortest * _LENGTHENING**k for k in range(_MOST_TRIALS))]
+        shortest_tried = min(alpha, _LEAST_MOVE * max(norm(z), 1) / size_of_F)
 
-    least_move = _LEAST_MOVE * max(norm(z), 1)
-    return sorted(s for s in lengths if s >= alpha or s * size_of_F >= least_move)
+    lengths = shortest * _LENGTHENING ** np.arange(_MOST_TRIALS)
+    return sorted([*lengths[lengths >= shortest_tried].tolist(), 2 * alpha])
 
 
 def _tested_claim(

@@ -16,7 +16,7 @@ _STUCK = Reason.BREAKDOWN, Reason.CLAIMS_REFUTED  # no number of further steps w
 def jump_at_end(reason: Reason, run: Run, history: History) -> Jump:
     """A jump in F at the last point, unless it is negligible beside the residual and tol.
 
-    The watch is told of a kink, and of noise.
+    The watch is told of a kink, and of noise. F is last called at that point.
     """
     if history.tol is None or not len(history.residuals):
         return Jump()
@@ -33,14 +33,14 @@ def jump_at_end(reason: Reason, run: Run, history: History) -> Jump:
         return Jump()  # its product cannot round by more
 
     jump = run.probe.jump_near(history.last_step, least_error)
-    run.probe.return_to(history.last_step, least_error)
+    run.watch.return_to(history.last_step, len(residuals), least_error)
     run.watch.note_if_kink(jump)
     return jump
 
 
 def _is_noisy(run: Run, history: History, tol: float) -> bool:
-    t, least = len(history.residuals), NEGLIGIBLE * tol
-    return not run.has_plain_matrix and run.watch.noise(history.last_step, t, least).size > least
+    least = NEGLIGIBLE * tol
+    return run.watch.noise(history.last_step, len(history.residuals), least).size > least
 
 
 def F_failed_lately(run: Run, history: History) -> bool:

@@ -58,8 +58,8 @@ class Result:
     because the certificate met ``tol`` and could not be confirmed)."""
     message: str = ""
     """Why the run ended. If it missed ``tol``: by how much, how the least residual moved from the
-    first half to the second, and what may help. It also names any fault that was measured, even after
-    ``"converged"``: see :ref:`what-is-checked`."""
+    first half to the second, and what may help. It also names any fault that was measured, even
+    after ``"converged"``: see :ref:`what-is-checked`."""
     cumulative_evaluations: NDArray[np.int64] = field(
         default_factory=lambda: np.zeros(0, np.int64), repr=False
     )

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from .._base.vectors import Array
 from ..methods import Step
+from ._probe import NEGLIGIBLE
 from ._run import Run
 
 _PATIENCE = 200  # refuted claims in a row, with no gain, before a run gives up
@@ -54,13 +55,15 @@ class History:
             return self._residuals[-1]
         self._checked_steps = steps
 
+        tol = self.tol or 0.0
         claim = self._residuals[-1]
         self._residuals[-1] = inf  # which stands if the check is interrupted
         self.last_step = self._run.with_true_F(self.last_step)
-        residual = self._run.checked_residual(self.last_step, claim, self.last_alpha, self.tol)
-        if self.tol is not None and claim <= self.tol:
-            self.claim_was_refuted |= self.tol < residual
-            residual = self._run.worst_of_repeats(self.last_step, steps, residual, self.tol)
+        residual = self._run.checked_residual(self.last_step, claim, self.last_alpha, tol)
+        self.claim_was_refuted |= claim <= tol < residual
+        if self.tol is not None and residual <= tol:
+            # If each repeated call meets tol, so does their mean, whatever makes them differ.
+            residual += self._run.watch.noise(self.last_step, steps, NEGLIGIBLE * tol).rise
         self._residuals[-1] = residual
 
         if residual < self._best_checked:

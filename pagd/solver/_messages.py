@@ -55,7 +55,8 @@ def _distance_from_tol(history: History) -> str:
 
     words = f"the residual is {residuals[-1]:.3g}, against tol = {history.tol:g}"
     if len(residuals) > 1:
-        words += f", and from the first half of the run to the second, at its lowest, it {_trend(residuals)}"
+        words += ", and from the first half of the run to the second, at its lowest, it "
+        words += _trend(residuals)
     return words
 
 

@@ -20,8 +20,8 @@ from ..methods import Backward, Field, Step
 from ._domain import nan_on_failure
 
 NEGLIGIBLE = 0.1  # an error below this share of a quantity does not put it in doubt
+REPEATS = 10  # calls at one point: a minibatch may well be drawn twice running
 
-_REPEATS = 10  # calls at one point: a minibatch may well be drawn twice running
 _MOST_HALVINGS = 50  # floats have about as many binary digits
 
 # A segment moves each entry of z by this share of itself, which spans a rounding even in 16 bits.
@@ -58,22 +58,16 @@ class Probe:
         self._longest_alpha = alpha
         self._latest_noise = 0.0
 
-    def noise(self, step: Step) -> Noise:
+    def noise(self, step: Step, calls: int) -> Noise:
         z, Fz, c = step
         certificate = norm(Fz + c)
         size = rise = 0.0
-        for _ in range(_REPEATS):
+        for _ in range(calls):
             value = self._F(z)
             size = max(size, norm(value - Fz))  # which passes over a NaN
             rise = max(rise, norm(value + c) - certificate)
         self._latest_noise = size
         return Noise(size, rise)
-
-    def return_to(self, step: Step, tolerance: float) -> None:
-        """Leave an F that keeps state as the run left it. A warm start may need several calls."""
-        for _ in range(_REPEATS):
-            if norm(self._F(step.z) - step.Fz) <= tolerance:
-                break
 
     def jump_near(self, step: Step, least_error: float) -> Jump:
         """A jump with more than this error, on a segment through the step's point."""

@@ -15,7 +15,7 @@ from ..operators import Operator, Product, Resolvent, Zero
 from ..problem import Problem
 from ._check import measured_residual
 from ._domain import TrialPoints, explaining_infeasible_calls
-from ._probe import NEGLIGIBLE, Probe
+from ._probe import REPEATS, Probe
 from ._rounding import length_of_start
 from ._trust import Verifier, copied
 from ._watch import Watch, warn
@@ -90,8 +90,9 @@ class Run:
 
         length = length_of_start(self.z0)
         watched_L = None if self.searches_for_step else problem.L
+        repeats = 0 if self.has_plain_matrix else REPEATS
         self.probe = Probe(self.counter.F, self.problem.A._resolvent, self.z0, self.alpha)
-        self.watch = Watch(watched_L, length, self.probe)
+        self.watch = Watch(watched_L, length, self.probe, repeats)
         self._verifier = Verifier(
             self.counter.F, self.problem.A._resolvent, length, self.has_users_resolvent
         )
@@ -152,7 +153,7 @@ class Run:
         self.watch.note("method", self.fault_in_step(step))
         return step._replace(Fz=self._verifier.true_F(step.z))
 
-    def checked_residual(self, step: Step, claim: float, alpha: float, tol: float | None) -> float:
+    def checked_residual(self, step: Step, claim: float, alpha: float, tol: float) -> float:
         """The residual claimed for a step of length alpha, or else the larger one that it has.
 
         A short step can spoil the claim |F(z) + c| by rounding, and a user's method by a slip.
@@ -171,15 +172,6 @@ class Run:
         if residual <= claim + rounding:
             return claim
         return residual if residual < inf else inf  # never NaN
-
-    def worst_of_repeats(self, step: Step, t: int, residual: float, tol: float) -> float:
-        """A residual that meets tol, raised to the largest that further calls to F give.
-
-        If each of them meets tol, so does their mean, whether F is random or keeps state.
-        """
-        if residual > tol or self.has_plain_matrix:
-            return residual
-        return residual + self.watch.noise(step, t, NEGLIGIBLE * tol).rise
 
     def in_users_form(self, step: Step) -> Step:
         if self.layout.is_vector:

@@ -31,13 +31,14 @@ def warn(reason: str, stacklevel: int) -> None:
 class Watch:
     """Tests the steps of a run until it finds a fault, and warns of that one."""
 
-    def __init__(self, L: float | None, length_of_start: float, probe: Probe) -> None:
+    def __init__(self, L: float | None, length_of_start: float, probe: Probe, repeats: int) -> None:
         self.findings: dict[str, str] = {}  # each kind of fault that was found, in words
         self.steepest_slope = L or 0.0  # without L, the largest that has been seen
 
         self._L = L
         self._length_of_start = length_of_start
         self._probe = probe
+        self._repeats = repeats
         self._largest_scale = 0.0
         self._measured_error = 0.0
 
@@ -72,11 +73,19 @@ class Watch:
 
     def noise(self, step: Step, t: int, least: float) -> Noise:
         """The noise in F at step t, which is noted if its size is above `least`."""
-        noise = self._probe.noise(step)
+        return self._call_again(step, t, least, self._repeats)
+
+    def _call_again(self, step: Step, t: int, least: float, calls: int) -> Noise:
+        noise = self._probe.noise(step, calls)
         if noise.size > least:
             seen = f"after step {t}, two calls to F at one point differed by {noise.size:.2g}"
             self.note("noise", seen)
         return noise
+
+    def return_to(self, step: Step, t: int, least: float) -> None:
+        """After a probe, leave an F that keeps state at step t."""
+        if self._call_again(step, t, least, calls=1).size > least:
+            self.noise(step, t, least)  # a warm start needs more calls to get back
 
     def note_if_kink(self, jump: Jump) -> None:
         if jump.is_kink:
@@ -122,11 +131,13 @@ class Watch:
     def _is_explained(self, before: Step, after: Step, t: int, excess: float) -> bool:
         """Whether noise or a jump in F may have made this excess."""
         least = NEGLIGIBLE * excess
-        if max(self.noise(step, t, least).size for step in (before, after)) > least:
+
+        # Either value may be one that lagged behind z.
+        if max(self.noise(before, t, least).size, self.noise(after, t, least).size) > least:
             return True
 
         jump = self._probe.jump_between(before, after, least)
-        self._probe.return_to(after, least)
+        self.return_to(after, t, least)
         self.note_if_kink(jump)
         self._measured_error = jump.error
         return jump.size > 0
