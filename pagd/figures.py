@@ -12,7 +12,9 @@ from typing import Any
 import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.cbook import normalize_kwargs
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
 from matplotlib.ticker import LogLocator, NullFormatter
 from numpy.typing import ArrayLike
@@ -62,10 +64,12 @@ def use_style() -> None:
 def look(method: str | Generator, **changes: Any) -> dict[str, Any]:
     """The label, colour and line of ``method``, as keywords for ``Axes.plot``.
 
-    A generator is drawn in black, as "your method". Any ``changes`` replace these keywords.
+    A generator is drawn in black, under its own name. Any ``changes`` replace these keywords.
     """
     record = look_up(method)
-    return {"label": record.label, "color": record.color, "linestyle": record.line, **changes}
+    label = getattr(method, "__name__", record.label).lstrip("_")  # a legend would skip "_name"
+    usual = {"label": label, "color": record.color, "linestyle": record.line}
+    return usual | normalize_kwargs(changes, Line2D)  # so that ls replaces linestyle
 
 
 def panels(rows: int = 1, columns: int = 1, height: float = 3.3, **options: Any) -> Any:
@@ -85,10 +89,10 @@ def placed_panels(height: float, places: Sequence[tuple[float, float, float, flo
 
 
 def shared_legend(figure: Figure, **style: Any) -> None:
-    """One legend for all panels, in which a label that recurs stands once."""
+    """One legend beside all panels, in which a label that recurs stands once."""
     lines = {str(line.get_label()): line for ax in figure.axes for line in ax.lines}
     named = {label: line for label, line in lines.items() if not label.startswith("_")}
-    figure.legend(named.values(), named.keys(), **style)
+    figure.legend(named.values(), named.keys(), **{"loc": "outside right center", **style})
 
 
 def sample(count: int) -> Any:

@@ -1,5 +1,7 @@
 """What a chapter imports from `pagd.notebook` and `pagd.figures`."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -63,9 +65,28 @@ def test_a_start_that_fills_no_row_is_refused():
 def test_a_generator_has_a_look_and_an_unknown_name_is_refused():
     _, ax = figures.panels()
     line = figures.curve(ax, [1, 2], **figures.look(halving, color="red"))
-    assert (line.get_label(), line.get_color()) == ("your method", "red")
+    assert (line.get_label(), line.get_color()) == ("halving", "red")
     with pytest.raises(ValueError, match="unknown method 'pgad'; choose from .*pagd"):
         figures.look("pgad")
+
+
+def test_a_look_takes_the_short_names_of_keywords():
+    _, ax = figures.panels()
+    line = figures.curve(ax, [1, 2], **figures.look("pagd", ls=":", c="red"))
+    assert (line.get_linestyle(), line.get_color(), line.get_label()) == (":", "red", "P-AGD")
+
+
+def test_a_shared_legend_names_each_generator_and_covers_no_panel():
+    figure, axes = figures.panels(1, 2)
+    for ax in axes:
+        for method in halving, pagd.methods.eg, partial(halving):
+            figures.curve(ax, [1, 2], **figures.look(method))
+    figures.shared_legend(figure)
+    figure.draw_without_rendering()
+
+    (legend,) = figure.legends
+    assert [text.get_text() for text in legend.texts] == ["halving", "eg", "your method"]
+    assert not any(legend.get_window_extent().overlaps(ax.bbox) for ax in axes)
 
 
 def test_a_figure_that_is_shown_again_replaces_its_files(tmp_path, monkeypatch):
