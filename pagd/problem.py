@@ -36,6 +36,8 @@ class Problem:
     The three are kept as the attributes ``F``, ``L`` and ``A``.
     """
 
+    _built_from: tuple[str, ...] = ()  # arguments that went into F or A, and cannot be set again
+
     def __init__(
         self, F: Callable[[Variable], Variable], L: float | None = None, A: Operator | None = None
     ) -> None:
@@ -54,6 +56,11 @@ class Problem:
     def __repr__(self) -> str:
         return f"Problem(F={brief(self.F)}, L={self.L}, A={self.A!r})"
 
+    def __setattr__(self, name: str, value: object) -> None:
+        if name in self._built_from:
+            raise AttributeError(f"{name} cannot be changed: make a new Problem")
+        super().__setattr__(name, value)
+
     @classmethod
     def affine(
         cls,
@@ -69,6 +76,9 @@ class Problem:
         For an array, ``L`` is the spectral norm. Otherwise it is a Lanczos estimate raised by 2%,
         which falls short for at most one random start in :math:`10^{12}`; a ``LinearOperator``
         needs an ``rmatvec`` for this, and one that is not the transpose is refused.
+
+        ``q`` is copied, and so is ``M`` unless it is a ``LinearOperator``. To change either, make
+        a new problem.
         """
         checked_M = matrix("M", M)
         shape = checked_M.shape
@@ -86,6 +96,7 @@ class Problem:
         problem = cls(F, L, A)
         problem._size = size
         problem._own_F = F
+        problem._built_from = "M", "q"
         problem._labels.add_matrix("M", M)
         problem._labels.add_array("q", q)
 
@@ -129,6 +140,7 @@ class Problem:
 
         lifted = Problem(F, L, A)
         lifted._size = size + rows
+        lifted._built_from = *self._built_from, "B", "lower", "upper"
         lifted._labels.add_all(self._labels)
         lifted._labels.add_all(self.A._labels)
         lifted._labels.add_matrix("B", B, first_row=size)
@@ -256,7 +268,19 @@ class _WithMultipliers:
     @property
     def advice(self) -> str:
         """The end of a message about a point of the wrong form."""
-        return f": give a pair (z, y), with {self.size} entries in z and {self.rows} in y"
+        rows = self.rows_of_each_call()
+        names = ["y"] if len(rows) == 1 else [f"y{k + 1}" for k in range(len(rows))]
+        form = "z"
+        for name in names:
+            form = f"({form}, {name})"
+        sizes = " and ".join(f"{count} in {name}" for count, name in zip(rows, names, strict=True))
+        return f": give a pair {form}, with {self.original_size} entries in z and {sizes}"
+
+    def rows_of_each_call(self) -> list[int]:
+        """Of `subject_to`, from the first to this one."""
+        inner = self.problem.F
+        earlier = inner.rows_of_each_call() if isinstance(inner, _WithMultipliers) else []
+        return [*earlier, self.rows]
 
     def __call__(self, pair: Variable) -> Variable:
         layout = Layout.of(pair)

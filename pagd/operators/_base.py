@@ -33,6 +33,14 @@ class Operator(ABC):
         arguments = [f"{name}={brief(getattr(self, f'_{name}'))}" for name in names]
         return f"{type(self).__name__}({', '.join(arguments)})"
 
+    def __setattr__(self, name: str, value: object) -> None:
+        """A new value for an argument would be ignored. A user's subclass may do as it likes."""
+        kind = type(self)
+        is_ours = kind.__module__.startswith(f"{__package__}.")
+        if is_ours and hasattr(self, f"_{name}") and name in signature(kind).parameters:
+            raise AttributeError(f"{name} cannot be changed: make a new {kind.__name__}")
+        super().__setattr__(name, value)
+
     def __add__(self, other: object) -> NoReturn:
         raise TypeError(
             f"operators cannot be added, as a sum has no simple resolvent. {_TO_COMBINE}"

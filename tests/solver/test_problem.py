@@ -120,3 +120,38 @@ def test_a_lanczos_estimate_is_raised_by_the_two_percent_that_its_risk_needs():
     M = np.random.default_rng(0).standard_normal((6, 6))  # so small that Lanczos is exact
     L = pagd.Problem.affine(aslinearoperator(M)).L
     assert 1.02 < L / np.linalg.norm(M, 2) < 1.021
+
+
+AFFINE = pagd.Problem.affine(np.eye(2), [1, 1])
+
+
+@pytest.mark.parametrize(
+    ("made", "argument"),
+    [
+        (pagd.L1(10), "weight"),
+        (pagd.Box(0, 1), "upper"),
+        (pagd.Ball(1), "center"),
+        (pagd.Product([None]), "operators"),
+        (pagd.Resolvent(max), "function"),
+        (AFFINE, "q"),
+        (AFFINE.subject_to([[1, 1]], upper=1), "upper"),
+    ],
+)
+def test_a_new_value_that_would_be_ignored_is_refused(made, argument):
+    with pytest.raises(AttributeError, match=f"{argument} .* make a new {type(made).__name__}"):
+        setattr(made, argument, 1)
+
+
+def test_other_attributes_can_be_set():
+    class Square(pagd.Box):
+        def __init__(self, lower, upper):
+            super().__init__(lower, upper)
+            self.upper = upper
+
+    problem = pagd.Problem.affine(np.eye(2), [-3, -3])
+    problem.A, problem.L, problem.name = Square(0, 1), 2, "mine"
+    assert pagd.solve(problem, [0, 0], "eg", tol=1e-8).z == pytest.approx([1, 1])
+
+    box, plain = pagd.Box(0, 1), pagd.Problem(abs)
+    box.labels = plain.q = "mine"
+    assert box.labels == plain.q == "mine"

@@ -139,3 +139,14 @@ def test_constraints_that_cannot_be_met_never_converge():
 def test_bad_arguments_are_named(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+@pytest.mark.parametrize("start", [([0, 0], [0], [0, 0]), ([0, 0], [0, 0])])
+def test_after_two_calls_the_error_names_the_form_that_works(start):
+    once = pagd.Problem(lambda z: z - 3).subject_to([[1, 1]], upper=4)
+    twice = once.subject_to(np.eye(2), upper=[1, 5])
+    with pytest.raises(ValueError, match=r"\(\(z, y1\), y2\), with 2 .* 1 in y1 and 2 in y2"):
+        pagd.solve(twice, start, "auto")
+
+    (z, _), _ = pagd.solve(twice, (([0, 0], [0]), [0, 0]), "auto", tol=1e-8).z
+    assert z == pytest.approx([1, 3], abs=1e-6)
