@@ -19,6 +19,9 @@ from ._rounding import CANCELLATION_ERROR, SINGLE_PRECISION_ERROR
 
 TESTED_STEPS = frozenset(2**k for k in range(1, 64))
 
+# A random F gets many tries at meeting tol, and in one of them ten calls may all miss a rare draw.
+_REPEATS_AFTER_NOISE = 40
+
 
 class GuaranteeWarning(UserWarning):
     """The run goes on, but the method's convergence theorem does not cover it."""
@@ -80,6 +83,7 @@ class Watch:
         if noise.size > least:
             seen = f"after step {t}, two calls to F at one point differed by {noise.size:.2g}"
             self.note("noise", seen)
+            self._repeats = _REPEATS_AFTER_NOISE
         return noise
 
     def return_to(self, step: Step, t: int, least: float) -> None:

@@ -196,6 +196,10 @@ def test_right_answers_converge_wrong_ones_do_not_and_no_message_states_a_false_
     assert campaign(range(180)) == []
 
 
+def test_a_minibatch_whose_one_far_sample_ten_calls_can_miss():
+    assert campaign([356]) == []
+
+
 @pytest.mark.parametrize(
     ("kind", "words"),
     [
