@@ -128,10 +128,12 @@ class Resolvent(Operator):
     r"""The operator whose resolvent :math:`J_{\alpha A}(w)` is your ``function(w, alpha)``.
 
     The function gets ``w`` in the form of the start, or of its own block in a :class:`Product`.
-    It must be right up to rounding, or the certificate is false. In particular, one projection
-    after another is *not* the projection onto the intersection of two sets, and the solver may
-    then report ``"converged"`` at a point outside it. Put one set in ``A``, and add linear
-    constraints with :meth:`Problem.subject_to`.
+    It may run a solver of its own. Its error over ``alpha`` enters the certificate, so keep that
+    error well below ``alpha * tol``.
+
+    One projection after another is *not* the projection onto the intersection of two sets, and the
+    solver may then report ``"converged"`` at a point outside it. Put one set in ``A``, and add
+    linear constraints with :meth:`Problem.subject_to`.
 
     The resolvent does not reveal the set :math:`A(z)`, so the tangent residual cannot be computed.
     :func:`solve` tests its certificate by some more calls instead, with other steps ``alpha``.

@@ -3,8 +3,8 @@
 The other jobs have a file each. `_run.py` binds the method to the problem. `_history.py` keeps the
 residuals, and has `_check.py` measure any that is about to be believed. `_watch.py` tests the
 assumptions on F, `_domain.py` notices where F has no value, and `_trust.py` checks a user's method.
-`_probe.py` measures noise and jumps in F, `_diagnosis.py` says when to, and `_messages.py` has the
-words. No message names a cause that was not measured.
+`_probe.py` measures noise and jumps in F, `_diagnosis.py` asks it at the end, and `_messages.py`
+has the words. No message names a cause that was not measured.
 """
 
 from collections.abc import Callable
