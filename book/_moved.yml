@@ -13,6 +13,7 @@ comparison#is-one-call-a-step-an-advantage: comparison#one-call
 comparison#the-ouyangxu-problem: comparison#hard-instance
 comparison#the-rules: comparison#two-remedies-apart-and-together
 comparison#two-cures-apart-and-together: comparison#two-remedies-apart-and-together
+comparison#what-to-use-when: comparison#advice
 comparison#where-anchoring-comes-from: schedule#halpern
 comparison#where-p-agd-gains: comparison#left-to-pagd
 examples#exercise: examples#exercises

@@ -1,4 +1,4 @@
-"""A stiff spring whose anchor moves: P-AGD's cost of a step, and the rate log(T)/T."""
+"""Rounds of looking ahead from an anchor that moves: one call a step, and the rate log(T)/T."""
 
 from itertools import count
 from math import ceil, log2
@@ -50,8 +50,10 @@ register(
         standing=(
             "The idea is known. The first source shows, for constraints, that Halpern's iteration "
             "with an approximate resolvent is optimal up to logarithms, and the second "
-            "approximates the resolvent by this inner step. This form and its bound are ours, and "
-            "the constant is loose."
+            "approximates the resolvent by this inner step. {cite}`cai2024variance` has the rate "
+            "$1/T$ up to logarithms for any $A$, and {cite}`alacaoglu2024revisiting` refines the "
+            "analysis; of these two we have read only abstracts and summaries. This form and its "
+            "bound are ours, and the constant is loose."
         ),
     )
 )

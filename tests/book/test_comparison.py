@@ -8,9 +8,9 @@ import pytest
 import pagd
 from pagd import examples
 from pagd.methods import facts
-from pagd.methods._record import METHODS
 from pagd.notebook import slope
 from tests.helpers.chapter_code import function_of
+from tests.helpers.generators import NORMAL_CONES, random_problem
 
 GAMMAS = [2, 4.5, 1000]
 SMALL_GAME = examples.matrix_game(examples.random_payoffs(10, seed=1))
@@ -85,14 +85,16 @@ def test_the_step_at_which_eg_starts_to_diverge(a):
 
 
 @pytest.mark.parametrize("seed", [1, 2])
-def test_fast_ogda_wins_the_matrix_game_unless_feg_restarts(seed):
-    game, z0, _ = example = examples.matrix_game(examples.random_payoffs(50, seed))
-    ours, *rivals = compare(example, 4000)
-    rivals += [pagd.solve(game, z0, "feg", 2000), pagd.solve(game, z0, "arg", 4000)]
-    fast = pagd.solve(game, z0, "fast_ogda", 4000)
-    for rival in rivals:
-        assert 2 * fast.residual < game.tangent_residual(rival.z) < ours.residual / 10
-    assert pagd.solve(game, z0, "feg", 2000, restart=True).residual < fast.residual
+def test_on_the_matrix_game_the_cheap_rivals_end_ahead_and_restarts_help(seed):
+    game, z0, _ = examples.matrix_game(examples.random_payoffs(50, seed))
+    ours = pagd.solve(game, z0, "pagd", 4000)
+    for method in "aog", "inexact_halpern":
+        rival = pagd.solve(game, z0, method, 4000)
+        assert rival.evaluations == ours.evaluations
+        assert 5 * rival.residual < ours.residual
+
+    plain, restarted = (pagd.solve(game, z0, "feg", 2000, restart=on) for on in (False, True))
+    assert 10 * restarted.residual < plain.residual
 
 
 def test_the_measure_decides_between_eg_and_feg():
@@ -103,23 +105,22 @@ def test_the_measure_decides_between_eg_and_feg():
     assert eg.residual < feg.residual
 
 
-def test_feg_has_the_smallest_bound():
-    T = np.arange(1, 1000)
-    least = pagd.bound("feg", T)
-    assert np.all(least <= pagd.bound("pagd", T, gamma=1, kappa=2**-0.25, sharp=True))
-    for method in (m for m in METHODS if METHODS[m].bounds and m != "pagd"):
-        assert np.all(least <= pagd.bound(method, T, step_size=facts(method).longest_step))
+@pytest.mark.parametrize("kind", NORMAL_CONES)
+@pytest.mark.parametrize("seed", range(4))
+def test_feg_keeps_its_bound_when_F_is_taken_at_the_projection(kind, seed):
+    problem, z0, star = random_problem(kind, seed, L=3, nonlinear=True)
+    inside = pagd.Problem(lambda z: problem.F(problem.A.resolvent(z, 1)), 3, problem.A)
+    residuals = pagd.solve(inside, z0, "feg", 200).residuals
+    assert np.all(residuals <= 2 * 3 * np.linalg.norm(z0 - star) / np.arange(1, 201))
 
 
-def test_pagd_and_inexact_halpern_have_the_three_properties():
-    def has_all(about):
-        one_each = about.calls == about.resolvents == 1 and not about.certificate_call
-        return one_each and about.stays_feasible and about.rate and about.holds_for == "any A"
-
-    assert [method for method in METHODS if has_all(facts(method))] == ["pagd", "inexact_halpern"]
+def test_the_first_two_steps_of_inexact_halpern_are_one_of_eg():
+    problem, z0, _ = random_problem("l1", 0, nonlinear=True)
+    eg = pagd.solve(problem, z0, "eg", 1, step_size=0.5)
+    assert np.array_equal(pagd.solve(problem, z0, "inexact_halpern", 2).z, eg.z)
 
 
-def test_anchored_frb_has_the_first_two_properties():
+def test_anchored_frb_makes_one_feasible_call_a_step():
     easy, z0, _ = examples.box_game()
     points, landings = [], []
 
@@ -135,12 +136,6 @@ def test_anchored_frb_has_the_first_two_properties():
     last = [next(run) for _ in range(20)][-1]
     assert len(landings) == 20 and np.array_equal(points, [z0, *landings])
     assert easy.A.distance(last.z, -last.c) < 1e-12
-
-
-def test_anchored_frb_keeps_its_suggested_rate_far_beyond_the_computed_cases():
-    for problem, z0, star in examples.hard_instance(), examples.box_game(), skew(0.75):
-        residuals = pagd.solve(problem, z0, ANCHORED_FRB, 2000).residuals
-        assert np.max(np.arange(1, 2001) * residuals) < 7.5 * np.linalg.norm(z0 - star)
 
 
 def noisy(problem, sigma):
