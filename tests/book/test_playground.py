@@ -57,14 +57,20 @@ def proved(times, distance, gamma, kappa):
 
 
 def assert_rounds_to(sentence, distances):
-    """The sentence gives the first, the farthest and the last distance, each to two digits."""
+    """The sentence gives the first, the farthest and the last distance, each to two digits.
+
+    The farthest is left out if it would repeat another.
+    """
     form = (
-        r"Distance to the solution: (.+) at the start, (.+) at the farthest, "
+        r"Distance to the solution: (.+) at the start, (?:(.+) at the farthest, )?"
         r"(.+) after 1,000 steps\."
     )
-    for words, true in zip(re.fullmatch(form, sentence).groups(), distances, strict=True):
-        if words == "under 0.0001":
-            assert true < 1e-4, sentence
+    first, farthest, last = re.fullmatch(form, sentence).groups()
+    assert farthest not in (first, last), sentence
+    farthest = farthest or (first if distances[0] > distances[2] else last)
+    for words, true in zip([first, farthest, last], distances, strict=True):
+        if words in ("0", "under 0.0001"):
+            assert true < (1e-12 if words == "0" else 1e-4), sentence
             continue
         digits, _, name = words.replace(",", "").partition(" ")
         printed = float(digits) * {"": 1, "million": 1e6, "billion": 1e9, "trillion": 1e12}[name]
@@ -187,7 +193,7 @@ SWEEP = """positions => {
     return positions.map((position) => {
         [gamma.value, kappa.value] = position;
         kappa.dispatchEvent(new Event("input"));
-        return [...root.querySelectorAll(".story p:not([hidden])")].map((p) => p.textContent);
+        return [...root.querySelectorAll(".story p:not([hidden])")].map((p) => p.innerText);
     });
 }"""
 
@@ -220,6 +226,7 @@ def distances_of_runs(positions, constraint):
 
 # What the second sentence may say, where Theorem C holds, where it fails, and with no pull.
 CONVERGES = "In the long run the path converges, by Theorem C, since κ² < 2γ."
+SLOW = "In the long run the path converges, by Theorem C, but this may be very slow."
 UNPROVED = "No theorem here says that the path converges: Theorem C needs κ² < 2γ."
 OFF = "With no pull this is gradient descent. No theorem here says that it converges."
 SCENES = {
@@ -248,7 +255,8 @@ def test_at_every_position_of_the_sliders_the_sentences_are_true(visit, constrai
     shown, runs = page.evaluate(SWEEP, positions), distances_of_runs(positions, constraint)
     for (gamma, kappa), (numbers, said), distances in zip(positions, shown, runs, strict=True):
         assert_rounds_to(numbers, distances)
-        by_theorem_c = CONVERGES if exactly(kappa) ** 2 < 2 * exactly(gamma) else UNPROVED
+        margin = 2 * exactly(gamma) - exactly(kappa) ** 2
+        by_theorem_c = CONVERGES if margin >= 1 else SLOW if margin > 0 else UNPROVED
         expected = SCENES.get((gamma, kappa, constraint), by_theorem_c if gamma else OFF)
         assert said.replace("\N{NO-BREAK SPACE}", " ") == expected, (gamma, kappa)
 
@@ -291,7 +299,7 @@ def test_from_another_start_no_scene_speaks(visit):
     [
         ((0.8, 0.2, "none"), "1 at the start", CONVERGES),
         ((0, 0.25, "box"), "0.31 after", OFF),
-        ((3.15, 2.5, "none"), "3.5 after", CONVERGES),
+        ((3.15, 2.5, "none"), "3.5 after", SLOW),
         ((4, 2.4, "none"), "1.6 at the farthest", CONVERGES),
     ],
 )
@@ -318,9 +326,27 @@ def test_a_residual_beyond_the_scale_is_marked_as_such(visit):
         ((2, 1, "none"), False),
     ):
         choose(page, *setting)
-        assert ("off the scale" in page.locator("#playground .reading").text_content()) == is_off
+        reading = page.locator("#playground .reading").text_content()
+        assert reading.startswith("residual") and ("off the scale" in reading) == is_off
         assert page.locator(".chart .off-scale").is_visible() == is_off
         assert page.locator(".chart .iterate").is_visible() != is_off
+
+
+@pytest.mark.parametrize("width", [320, 390, 1280])
+def test_the_longest_reading_fits_its_chart(visit, width):
+    page = visit("index.html", width=width, **STILL)
+    choose(page, 0, 1, "disc")
+    reading, chart = (page.locator(f"#playground {part}") for part in (".reading", ".chart > svg"))
+    assert reading.text_content() == "residual: under 0.0001, off the scale"
+    assert reading.bounding_box()["width"] <= chart.bounding_box()["width"]
+
+
+def test_from_the_solution_itself_every_number_is_zero(visit):
+    page = visit("index.html", **STILL)
+    for _ in range(10):
+        page.locator(".handle").press("ArrowLeft")
+    assert measured(page) == "Distance to the solution: 0 at the start, 0 after 1,000 steps."
+    assert page.locator("#playground .reading").text_content() == "residual: 0, off the scale"
 
 
 def test_a_shorter_step_says_how_theorem_3_covers_it(visit):

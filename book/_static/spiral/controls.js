@@ -104,6 +104,9 @@
     for (const [name, value] of Object.entries(state.distances)) {
       find(`.story .${name}`).textContent = twoDigits(value);
     }
+    const { first, farthest, last } = state.distances;
+    find(".story .detour").hidden = [first, last].map(twoDigits).includes(twoDigits(farthest));
+
     showLine(".verdict", presentScene()?.name ?? state.verdict);
     showLine(".guarantee", state.guarantee);
   }

@@ -6,7 +6,7 @@ const range = (count) => [...Array(count).keys()];
 
 // A number to two digits, as in "0.063" or "1.6 billion".
 function twoDigits(value) {
-  if (value < 1e-4) return "under 0.0001";
+  if (0 < value && value < 1e-4) return "under 0.0001";
   return value.toLocaleString("en", {
     maximumSignificantDigits: 2,
     notation: value < 1e6 ? "standard" : "compact",
@@ -260,6 +260,6 @@ function drawChart(picture, state, t) {
   const step = t.toLocaleString("en");
   const reading = setPart(picture, "reading", { x: isOffScale ? 0 : MARGIN.left, y: 15 });
   reading.textContent = isOffScale
-    ? `step ${step}: ${twoDigits(residual)}, off the scale`
+    ? `residual: ${twoDigits(residual)}, off the scale`
     : `residual at step ${step}: ${twoDigits(residual)}`;
 }

@@ -92,7 +92,8 @@ function run(settings, { pull }) {
 // What Theorem C says of a schedule in the long run.
 function verdict({ gamma, kappa }) {
   if (gamma === 0) return "off";
-  return kappa ** 2 < 2 * gamma ? "converges" : "unproved";
+  if (kappa ** 2 >= 2 * gamma) return "unproved";
+  return guarantee({ gamma, kappa }).name === "no rate" ? "slow" : "converges";
 }
 
 // What is proved about the rate of a schedule. K is there if that is the bound
