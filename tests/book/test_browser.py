@@ -230,6 +230,48 @@ def test_on_a_phone_a_coq_page_marks_its_lemma_and_leads_back(visit):
     page.wait_for_url("**/html/statements.html")
 
 
+def test_from_a_main_theorem_in_coq_its_statement_is_one_click_away(visit):
+    page = visit("statements.html")
+    page.get_by_role("link", name="theorem_2", exact=True).first.click()
+    page.locator(":target").get_by_role("link", name="Theorem_2").click()
+    page.wait_for_url("**/Statements.html#*")
+    assert page.locator(":target").inner_text().startswith("Definition Theorem_2 :=")
+
+
+@pytest.mark.parametrize("name", ["step3", "tightness"])
+def test_on_a_phone_the_audits_table_fits(visit, name):
+    table = visit(f"{name}.html", width=390).locator("table.pagd:has(tr[id^=audit])")
+    assert table.evaluate("e => e.offsetWidth <= e.parentElement.clientWidth")
+
+
+# WCAG's contrast of each element's text, on all the backgrounds behind it.
+CONTRASTS = """elements => elements.map((element) => {
+  const canvas = document.createElement("canvas").getContext("2d");
+  const luminanceAfter = (colour) => {
+    canvas.fillStyle = colour;
+    canvas.fillRect(0, 0, 1, 1);
+    const [r, g, b] = [...canvas.getImageData(0, 0, 1, 1).data]
+      .map((part) => part / 255)
+      .map((part) => (part <= 0.04045 ? part / 12.92 : ((part + 0.055) / 1.055) ** 2.4));
+    return 0.2126 * r + 0.7152 * g + 0.0722 * b + 0.05;
+  };
+  const grounds = (e) =>
+    e ? [...grounds(e.parentElement), getComputedStyle(e).backgroundColor] : [];
+  const ground = ["white", ...grounds(element)].map(luminanceAfter).at(-1);
+  const ink = luminanceAfter(getComputedStyle(element).color);
+  return Math.max(ink / ground, ground / ink);
+})"""
+
+
+@pytest.mark.parametrize("theme", ["light", "dark"])
+@pytest.mark.parametrize(
+    ("address", "text"),
+    [("comparison.html", ".exercise a.reference"), ("api.html#pagd.solve", ":target .pre")],
+)
+def test_text_on_a_tint_has_enough_contrast(visit, address, text, theme):
+    assert min(visit(address, theme=theme).locator(text).evaluate_all(CONTRASTS)) >= 4.5
+
+
 def test_a_click_on_its_title_opens_a_solution(visit):
     solution = visit("index.html").locator("div.solution").first
     assert not solution.locator(".cell").is_visible()
@@ -305,6 +347,9 @@ def test_the_book_works_under_a_sub_path(visit, site):
         ("Fact 1", "spring.html#fact-1-a-step-shrinks-the-net-force", "Fact 1"),
         ("Step 2", "step2.html#step-2-the-moves-shrink", "Step 2"),
         ("projection", "index.html#term-projection", "called the projection"),
+        ("(A2)", "index.html#term-l-lipschitz", "(A2)"),
+        ("A4", "index.html#term-a4", "has a solution"),
+        ("gradient descent", "index.html#term-gradient-descent", "this is gradient descent"),
         ("optimism", "index.html#term-optimism", "called optimism"),
         ("Tikhonov regularization", "schedule.html#term-tikhonov-regularisation", "Tikhonov"),
     ],

@@ -53,7 +53,9 @@ def test_each_statement_leads_to_its_row_and_that_row_to_its_check():
         file, line = name.find_parent("a")["href"].split("#line-")
         source = (ROOT / file).with_suffix(".v").read_text("utf-8").splitlines()
         assert source[int(line) - 1].split()[1] == name.text
-        assert parsed(HTML / file).find(id=f"line-{line}").text.split()[1] == name.text
+        shown = parsed(HTML / file).find(id=f"line-{line}")
+        assert shown.text.split()[1] == name.text
+        assert shown.a or not file.endswith("Theorems.html"), "no link to what it says"
 
 
 def test_each_row_of_the_audit_that_the_map_names_stands_open_at_its_links_target():

@@ -32,6 +32,7 @@ def add_entries(app: Sphinx, tree: nodes.document, page: str) -> None:
         *_numbered_headings(tree),
         *_methods(tree),
         *_terms(tree),
+        *_assumptions(tree),
     ]
     found += [
         (words.replace("isation", "ization"), at) for words, at in found if "isation" in words
@@ -104,6 +105,16 @@ def _terms(tree: Any) -> Entries:
             # In a docstring bold marks a parameter. That is no term, but keeps its released id.
             if not _is_in_docstring(paragraph):
                 yield term, paragraph["ids"][0]
+
+
+def _assumptions(tree: Any) -> Entries:
+    """A paragraph in a box that begins with its name, such as "(A2)" or "(R1)"."""
+    for paragraph in tree.findall(nodes.paragraph):
+        named = re.match(r"\([A-Z]\d\)", paragraph.astext())
+        if named and isinstance(paragraph.parent, nodes.admonition):
+            if not paragraph["ids"]:
+                paragraph["ids"].append(f"term-{nodes.make_id(named[0])}")
+            yield named[0], paragraph["ids"][0]
 
 
 def _is_definition(node: Any) -> bool:

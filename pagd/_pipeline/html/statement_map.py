@@ -15,6 +15,7 @@ _MAP = "statements"  # the page
 # A row of the map begins with its statement: {prf:ref}`lemma-1`, or [words](#four-assumptions).
 _ROW = re.compile(r"(?m)^\| (?:\{prf:ref\}`([\w-]+)`|\[[^]]*\]\(#([\w-]+)\))")
 _COQ_DECLARATION = re.compile(r"(?:Lemma|Theorem|Class) (\w+)")
+_COQ_CLAIM = re.compile(r"Definition ([A-Z]\w+) :=")  # in `Theorem theorem_2 : Theorem_2.`
 _QUOTED = re.compile(r'([“"].+?[”"])')
 
 
@@ -50,17 +51,23 @@ def _name_rows(tree: Any) -> None:
             row["ids"].append(f"row-{label}")
 
 
-def _link_to_coq(tree: Any, proofs: Path) -> None:
+def _places_in_coq(proofs: Path, declaration: re.Pattern[str]) -> dict[str, str]:
+    """The address of each name that is declared in this way."""
     places = {}
     for file in sorted(proofs.glob("*.v")):
         for number, line in enumerate(file.read_text(encoding="utf-8").splitlines(), 1):
-            declared = _COQ_DECLARATION.match(line)
+            declared = declaration.match(line)
             if declared:
-                places[declared[1]] = f"proofs/{file.stem}.html#line-{number}"
+                places[declared[1]] = f"{file.stem}.html#line-{number}"
+    return places
 
+
+def _link_to_coq(tree: Any, proofs: Path) -> None:
+    places = _places_in_coq(proofs, _COQ_DECLARATION)
     for name in list(tree.findall(nodes.literal)):
         if name.astext() in places and not isinstance(name.parent, nodes.reference):
-            linked = nodes.reference("", "", name.deepcopy(), refuri=places[name.astext()])
+            url = f"proofs/{places[name.astext()]}"
+            linked = nodes.reference("", "", name.deepcopy(), refuri=url)
             name.parent.replace(name, linked)
 
 
@@ -83,11 +90,15 @@ def _linked_to_row(app: Sphinx, quoted: str) -> Any:
 
 
 def coq_pages(app: Any) -> Iterator[tuple[str, dict[str, str], str]]:
-    """Each Coq file as a page of the book, in which every line has an address."""
-    for file in sorted(Path(app.confdir, "proofs").glob("*.v")):
+    """Each Coq file as a page of the book, with an address for each line and links to claims."""
+    proofs = Path(app.confdir, "proofs")
+    claims = _places_in_coq(proofs, _COQ_CLAIM)
+    for file in sorted(proofs.glob("*.v")):
         page = f"proofs/{file.stem}"
         source = file.read_text(encoding="utf-8")
         code = app.builder.highlighter.highlight_block(source, "coq", force=True, linespans="line")
+        for claim, url in claims.items():
+            code = code.replace(f'<span class="n">{claim}</span>', f'<a href="{url}">{claim}</a>')
         map_url = app.builder.get_relative_uri(page, _MAP)
         back = f'<a href="{map_url}">Back to the map of statements</a>'
         body = f'<h1>{file.name}</h1><div class="coq"><p class="back">{back}</p>{code}</div>'
