@@ -21,7 +21,8 @@ def execute(paths, figures, values, prepare=chapters.execute):
         prepare(paths, figures, values)
     nbval = [sys.executable, "-m", "pytest", "-q", "--nbval", "--nbval-current-env"]
     nbval += ["-n", "2", "--dist", "loadfile", f"--figures={figures}"]
-    if subprocess.run([*nbval, contents.source_folder() / "book"]).returncode:
+    # The path is relative, since pytest refuses one that has brackets in it.
+    if subprocess.run([*nbval, "book"], cwd=contents.source_folder()).returncode:
         raise ReproduceError("nbval failed, as it says above.")
 
 

@@ -10,10 +10,10 @@ import pytest
 from matplotlib.artist import Artist
 from nbformat.v4 import new_code_cell
 
-from pagd._pipeline import stored
+from pagd._pipeline import parameters, stored
 from pagd._pipeline.figures import drawn
 from pagd.figures import arrow, panels
-from tests.helpers import references, small_book
+from tests.helpers import checked_build, references, small_book
 from tests.helpers.built import ROOT
 from tests.helpers.refresh import refresh
 
@@ -208,6 +208,17 @@ def test_nbval_sees_what_changed(verdicts, case):
     found = verdicts["book.index.ipynb", f"Cell {2 + list(CASES).index(case)}"]
     message = CASES[case][-1]
     assert message in (found or "") if message else found is None, found
+
+
+def test_the_build_for_make_test_runs_in_a_folder_with_brackets(refreshed, tmp_path, monkeypatch):
+    top = shutil.copytree(refreshed, tmp_path / "thesis [2026]")
+    (top / "_toc.yml").write_text("format: jb-book\nroot: book/more/deep\n")
+    shutil.copy(ROOT / "pyproject.toml", top)
+    monkeypatch.setenv("PYTHONPATH", str(ROOT))
+    monkeypatch.setenv("PYTEST_ADDOPTS", "--junitxml=report.xml")
+    monkeypatch.setattr("pagd._pipeline.contents.source_folder", lambda: top)
+    checked_build.execute({}, tmp_path, parameters.DEFAULTS, prepare=lambda *_: None)
+    assert "book.more.deep.ipynb" in (top / "report.xml").read_text()
 
 
 def test_refresh_keeps_an_authors_own_lines_in_the_parameters_cell(refreshed):
