@@ -23,6 +23,7 @@ latex: # the design of the pages is in book/paper.tex
 sphinx:
   extra_extensions:
     - sphinx.ext.autodoc
+    - sphinx.ext.githubpages # writes .nojekyll, or GitHub Pages would hide _static
     - sphinx.ext.napoleon
     - sphinx_proof
     - sphinx_exercise

@@ -18,6 +18,7 @@ def page_of(name: str) -> Path:
 
 
 FIRST_PAGE = page_of("index")
+_NO_JEKYLL = Path("html", ".nojekyll")
 
 
 def holds_whole_book(out: Path) -> bool:
@@ -74,6 +75,10 @@ def finish(folder: Path, out: Path) -> Path:
     if only:
         _drop_other_pages(html, only)
     html.rename(built / "html")
+
+    # A user who publishes the book may have made this empty file by hand, and theirs will do.
+    if (out / _NO_JEKYLL).exists() and _NO_JEKYLL not in output.written(out):
+        (built / _NO_JEKYLL).unlink(missing_ok=True)
 
     return output.publish(built, out, partial(_destination, only))
 

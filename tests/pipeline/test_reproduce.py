@@ -208,6 +208,16 @@ def test_the_output_follows_the_parameters(good):
     assert b'<a href="../build.html">This build' in files["html/more/deep.html"]
 
 
+def test_a_branch_of_github_pages_can_serve_the_book_even_if_its_user_saw_to_that(good, tmp_path):
+    assert (good / "html" / ".nojekyll").is_file()
+
+    theirs = tmp_path / "out" / "html" / ".nojekyll"
+    theirs.parent.mkdir(parents=True)
+    theirs.write_text("mine")
+    reproduce.finish(shutil.copytree(good.with_name("stage"), tmp_path / "stage"), tmp_path / "out")
+    assert theirs.read_text() == "mine" and theirs.with_name("index.html").is_file()
+
+
 def test_a_parameter_that_is_shown_is_the_one_that_was_used(good):
     shown = "gamma: float = 4.0\nsteps = 50\nsteps = 50  # again\nbudget = 10 * steps"
     page = parsed(good / "html/more/deep.html").text
