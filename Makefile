@@ -2,7 +2,9 @@
 PY := .venv/bin/python
 READY := .venv/.ready
 PYTEST := $(PY) -m pytest -q
-INSTALL := $(PY) -m pip install --quiet --disable-pip-version-check --only-binary :all: -c requirements.txt
+# Not --quiet, with which pip would not say which pin failed.
+INSTALL := >.venv/pip.log $(PY) -m pip install --disable-pip-version-check --no-user \
+	--only-binary :all: -c requirements.txt
 REPRODUCE := set -f; $(PY) -m pagd reproduce $${ONLY:+"--only=$$ONLY"} $$PARAMS
 # Notebooks that the table of contents does not list are no part of the project.
 LINTED := pagd tests benchmarks $$($(PY) -m tests.helpers.listed)
@@ -15,7 +17,7 @@ export PARAMS ONLY PYTHON
 export PYTHONPATH := $(CURDIR)
 
 .PHONY: help reproduce lab pdf test lint lint-scripts test-unit test-notebooks test-book test-browser test-pdf \
-	test-proofs test-install test-latest test-pins refresh bench bench-chapters clean
+	test-proofs test-install test-latest test-pins refresh bench bench-chapters clean stale
 ifndef TOGETHER
 .NOTPARALLEL:
 endif
@@ -35,7 +37,8 @@ reproduce: $(READY) ## Write figures, notebooks and the book to _build; takes PA
 lab: $(READY)-lab ## Open the reader's notebooks in JupyterLab, after building them if there are none
 	@[ -f _build/notebooks/index.ipynb ] || $(PY) -m pagd reproduce
 	@echo "The next build replaces these notebooks. To keep your changes, save under another name."
-	JUPYTER_PREFER_ENV_PATH=1 $(PY) -m jupyterlab --allow-root --ServerApp.root_dir=_build _build/notebooks/index.ipynb
+	JUPYTER_PREFER_ENV_PATH=1 $(PY) -m jupyterlab --allow-root --ServerApp.root_dir=_build \
+	  --ServerApp.use_redirect_file=False --LabApp.default_url=/lab/tree/notebooks/index.ipynb
 
 pdf: $(READY) ## As reproduce, and also _build/book.pdf; needs TeX
 	@$(REPRODUCE) --pdf
@@ -95,14 +98,28 @@ clean: ## Remove _build and the caches; keep .venv and node_modules
 	rm -rf _build dist .mypy_cache .pytest_cache .ruff_cache
 	find pagd tests benchmarks -name __pycache__ -prune -exec rm -rf {} +
 
+# A .venv holds absolute paths, so it goes stale when its Python or its folder changes. Then make
+# builds it again, but only if make created it, as the signature in pyvenv.cfg shows. That of an
+# earlier release has none, and is known by --clear and .ready together.
+SIGNATURE := made-by-make
+BORROWED := .venv/.borrowed
+IS_OURS := { [ ! -L .venv ] && [ ! -f $(BORROWED) ] && { grep -qs $(SIGNATURE) .venv/pyvenv.cfg || \
+	{ [ -f $(READY) ] && grep -qs -e --clear .venv/pyvenv.cfg; }; }; }
+IS_IN_PLACE := grep -qsF " $$(pwd -P)/.venv" .venv/pyvenv.cfg
+IS_USABLE := { $(PY) -c "import pip.__main__" 2>/dev/null && { $(IS_IN_PLACE) || ! $(IS_OURS); }; }
+
 # A Python that the pins cover comes first; a newer one is worth a try.
-$(READY): requirements.txt pyproject.toml
-	@if [ -n "$$PYTHON" ]; then set -- "$$PYTHON"; \
-	elif $(PY) -m pip --version >/dev/null 2>&1; then exit 0; \
+$(READY): requirements.txt pyproject.toml $(shell $(IS_USABLE) || echo stale)
+	@rmdir .venv 2>/dev/null; \
+	if [ -e .venv ] && ! $(IS_OURS); then \
+	  $(IS_USABLE) || $(NOT_OURS); \
+	  echo "Installing into the .venv that is already here"; touch $(BORROWED); exit 0; \
+	elif [ -n "$$PYTHON" ]; then set -- "$$PYTHON"; \
+	elif [ -f $@ ] && $(IS_USABLE); then exit 0; \
 	else set -- python3 python3.14 python3.13 python3.12 python3.11 python; fi; \
 	for newest in 14 99; do for python; do \
 	  if "$$python" -c "import sys; sys.exit(not (3, 11) <= sys.version_info[:2] <= (3, $$newest))" 2>/dev/null; then \
-	    echo "Making .venv with $$python"; exec "$$python" -m venv --clear .venv; \
+	    echo "Making .venv with $$python"; exec "$$python" -m venv --clear --prompt $(SIGNATURE) .venv; \
 	  fi; \
 	done; done; \
 	echo "pagd needs Python 3.11 or later, and found none among: $$*" >&2; \
@@ -121,7 +138,12 @@ $(READY)-%: $(READY)
 	@$(INSTALL) --no-build-isolation -e ".[$*]" || $(CANNOT_INSTALL)
 	@touch $@
 
-CANNOT_INSTALL = { \
+NOT_OURS = { \
+	echo "make did not create .venv, and finds no Python with pip in it. It has changed nothing." >&2; \
+	echo "Move it aside, and make will create its own:  mv .venv .venv-mine" >&2; exit 1; }
+
+CANNOT_INSTALL = { tail .venv/pip.log >&2; \
 	echo "The pinned packages could not be installed for $$($(PY) --version); pip says why above." >&2; \
-	echo "They have wheels for Python 3.11 to 3.14. If yours is newer, name one of those:" >&2; \
-	echo "  rm -r .venv && make reproduce PYTHON=python3.14" >&2; exit 1; }
+	$(PY) -c "import sys; sys.exit(not (3, 11) <= sys.version_info[:2] <= (3, 14))" || { \
+	  echo "They are pinned for Python 3.11 to 3.14. Remove .venv, and name one of those:" >&2; \
+	  echo "  make reproduce PYTHON=python3.14" >&2; }; exit 1; }

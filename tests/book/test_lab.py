@@ -1,12 +1,16 @@
 """The reader's notebooks in a real JupyterLab, with no extension."""
 
+import os
 import re
 import secrets
 import shutil
+import signal
 import socket
 import subprocess
 import sys
 import time
+from functools import partial
+from threading import Timer
 
 import nbformat
 import pytest
@@ -14,7 +18,7 @@ from bs4 import BeautifulSoup
 from nbformat.v4 import new_markdown_cell, new_notebook
 
 from pagd._pipeline.notebooks import plain_markdown
-from tests.helpers.built import BUILD, CHAPTERS, chromium
+from tests.helpers.built import BUILD, CHAPTERS, ROOT, chromium
 
 pytestmark = pytest.mark.browser
 
@@ -109,3 +113,26 @@ def test_a_chapter_runs_by_hand(lab):
     page.get_by_text(f"[{2 * cells}]:").first.wait_for(state="attached")
     assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
     assert page.locator(".jp-RenderedImage img").count() > 0
+
+
+def test_make_lab_opens_an_address_and_no_hidden_file(tmp_path):
+    shutil.copy(ROOT / "Makefile", tmp_path)
+    shutil.copytree(BUILD / "notebooks", tmp_path / "_build" / "notebooks")
+    (tmp_path / ".venv").symlink_to(sys.prefix)
+    (browser := tmp_path / "browser").write_text('#!/bin/sh\necho "opened $1"\n')
+    browser.chmod(0o755)
+
+    with subprocess.Popen(
+        ["make", "--assume-old=.venv/.ready-lab", "lab"],
+        cwd=tmp_path,
+        env={"PATH": os.environ["PATH"], "HOME": str(tmp_path), "BROWSER": str(browser)},
+        stdout=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+    ) as make:
+        stop = partial(os.killpg, make.pid, signal.SIGKILL)
+        (deadline := Timer(120, stop)).start()
+        opened = next((line for line in make.stdout if line.startswith("opened")), "")
+        deadline.cancel()
+        stop()
+    assert re.match(r"opened http://localhost:\d+/lab/tree/notebooks/index.ipynb\?token=", opened)

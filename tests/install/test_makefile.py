@@ -27,6 +27,7 @@ esac
         ({"python3": 14}, "Making .venv with python3\n"),
         ({"python3": 15, "python3.12": 12}, "Making .venv with python3.12\n"),
         ({"python3": 15}, "could not be installed for Python 3.15.0"),
+        ({"python3": 15}, "PYTHON=python3.14"),
         ({"python3": 10}, "needs Python 3.11 or later"),
     ],
 )
