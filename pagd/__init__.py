@@ -8,7 +8,7 @@ from .problem import Problem
 from .proof import Audit, Row, audit, worst_case
 from .solver import GuaranteeWarning, Result, iterates, solve
 
-__version__ = "0.5.0"
+__version__ = "0.6.0"
 
 __all__ = [
     "Problem",
