@@ -100,11 +100,12 @@ clean: ## Remove _build and the caches; keep .venv and node_modules
 
 # A .venv holds absolute paths, so it goes stale when its Python or its folder changes. Then make
 # builds it again, but only if make created it, as the signature in pyvenv.cfg shows. That of an
-# earlier release has none, and is known by --clear and .ready together.
+# earlier release has none, and is known by --clear and .ready, unless make only borrowed it.
 SIGNATURE := made-by-make
 BORROWED := .venv/.borrowed
-IS_OURS := { [ ! -L .venv ] && [ ! -f $(BORROWED) ] && { grep -qs $(SIGNATURE) .venv/pyvenv.cfg || \
-	{ [ -f $(READY) ] && grep -qs -e --clear .venv/pyvenv.cfg; }; }; }
+IS_SIGNED := grep -qs $(SIGNATURE) .venv/pyvenv.cfg
+IS_EARLIER := { [ -f $(READY) ] && [ ! -f $(BORROWED) ] && grep -qs -e --clear .venv/pyvenv.cfg; }
+IS_OURS := { [ ! -L .venv ] && { $(IS_SIGNED) || $(IS_EARLIER); }; }
 IS_IN_PLACE := grep -qsF " $$(pwd -P)/.venv" .venv/pyvenv.cfg
 IS_USABLE := { $(PY) -c "import pip.__main__" 2>/dev/null && { $(IS_IN_PLACE) || ! $(IS_OURS); }; }
 
