@@ -13,7 +13,7 @@ is at most the tangent residual, and tends to it as s shrinks. So a speed above 
 it. In floats no one length will do: a short step is lost in the last digits of z, and a long one
 has a speed far below the residual. So the test tries lengths a factor of ten apart, from one that
 barely moves z to beyond the method's own, and counts only the part of each speed that rounding
-cannot explain. One far longer step then tests a resolvent that is seen to ignore its step.
+cannot explain. One longer step then tests a resolvent that is seen to ignore its step.
 """
 
 from collections.abc import Callable
@@ -44,7 +44,7 @@ _SAFETY_MARGIN = 30
 
 _ACCURACY = 1e-6  # the test ends once rounding is this small beside the residual and tol
 
-_LONG_STEP = 1e6  # times the method's
+_LONG_STEP = 100  # times the method's
 _GROSS_SPEED = 1e-3  # relative to F(z): on so long a step, a fair resolvent may be off by less
 
 
@@ -75,11 +75,14 @@ def measured_residual(
 def _forgotten_step(A: Operator, step: Step, alpha: float, residual: float) -> tuple[float, str]:
     """The speed of a long step and its verdict, if it is far above `residual`; or else (0, "").
 
-    A resolvent that uses its step is spared, since an inner solver may fail on so long a one.
+    An inner solver may fail on so long a step. So only a resolvent that is seen to ignore its step,
+    and to be no projection, is asked.
     """
     z, Fz, c = step
-    s = _LONG_STEP * alpha
-    if not (_ignores_step(A, z + alpha * c, alpha) and _ignores_step(A, z - s * Fz, s)):
+    s = max(_LONG_STEP * alpha, 1)  # a prox that leaves out its step is right at 1
+    far = z - s * Fz
+    ignores_step = _ignores_step(A, z + alpha * c, alpha) and _ignores_step(A, far, s)
+    if not (ignores_step and _moves_again(A, far, s)):
         return 0.0, ""
 
     speed = _speed(A, z, Fz, s)
@@ -95,6 +98,13 @@ def _forgotten_step(A: Operator, step: Step, alpha: float, residual: float) -> t
 def _ignores_step(A: Operator, w: Array, s: float) -> bool:
     resolvent = nan_on_failure(A._resolvent)
     return np.array_equal(resolvent(w, s), resolvent(w, 2 * s))
+
+
+def _moves_again(A: Operator, w: Array, s: float) -> bool:
+    """Whether a second use moves w a good share as far as the first. A projection's would not."""
+    resolvent = nan_on_failure(A._resolvent)
+    once = resolvent(w, s)
+    return norm(resolvent(once, s) - once) > norm(once - w) / 4
 
 
 def _speed(A: Operator, z: Array, Fz: Array, s: float) -> float:

@@ -56,17 +56,19 @@ def by_cg(g, w, alpha):
     return cg(np.diag(1 + alpha * g[2](w)), w, x0=w, rtol=1e-12)[0]
 
 
-def by_dykstra(first, second, w):
-    """The projection onto the intersection of two sets. From far away, it runs out of rounds."""
-    x, p, q = w, 0, 0
-    for _ in range(200):
-        y = first(x + p)
-        p = x + p - y
-        x = second(y + q)
-        q = y + q - x
-        if np.linalg.norm(x - y) < 1e-13:
-            break
-    return x
+def onto_ball_by_newton(w, alpha):
+    """The projection w/(1 + t) onto the unit ball. From far away, a dozen steps do not find t."""
+    t = 0
+    for _ in range(12):
+        t = max(0, t + (1 + t) * (1 - (1 + t) ** 2 / (w @ w)) / 2)
+    return w / (1 + t)
+
+
+def onto_ball_by_fsolve(w, alpha):
+    """Likewise, and from far away it gives up."""
+    with warnings.catch_warnings(action="ignore"):
+        (t,) = fsolve(lambda t: w @ w / (1 + t) ** 2 - 1, 0, xtol=1e-13)
+    return w / (1 + max(0, t))
 
 
 class WarmStarted:

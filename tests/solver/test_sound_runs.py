@@ -33,6 +33,16 @@ def test_a_prox_by_an_inner_solver_converges(solver, g, tol, at_origin):
     assert np.linalg.norm(result.z - target + g[1](result.z)) <= tol
 
 
+@pytest.mark.parametrize("project", [inner.onto_ball_by_newton, inner.onto_ball_by_fsolve])
+@pytest.mark.parametrize("method", ["auto", "eg"])
+@pytest.mark.parametrize("L", [0.1, 1, 1000])
+def test_a_projection_by_an_inner_solver_is_not_taken_for_a_forgetful_prox(project, method, L):
+    problem = Problem(lambda z: L * (z - [3, 4]), L, Resolvent(project))
+    result = pagd.solve(problem, [0, 0], method, tol=1e-6 * L)
+    assert result.message == "the residual is at most tol"
+    assert_allclose(result.z, [0.6, 0.8], atol=1e-6)
+
+
 def test_a_block_that_forgets_its_step_is_named_beside_one_that_uses_it():
     forgetful = Resolvent(lambda w, alpha: np.sign(w) * np.maximum(abs(w) - 1, 0))
     A = pagd.Product([pagd.L1(1), forgetful])
