@@ -46,6 +46,7 @@ _ACCURACY = 1e-6  # the test ends once rounding is this small beside the residua
 
 _LONG_STEP = 100  # times the method's
 _GROSS_SPEED = 1e-3  # relative to F(z): on so long a step, a fair resolvent may be off by less
+_SECOND_MOVE = 0.4  # of the first: a projection that fell short has less than this left to go
 
 
 def measured_residual(
@@ -104,7 +105,7 @@ def _moves_again(A: Operator, w: Array, s: float) -> bool:
     """Whether a second use moves w a good share as far as the first. A projection's would not."""
     resolvent = nan_on_failure(A._resolvent)
     once = resolvent(w, s)
-    return norm(resolvent(once, s) - once) > norm(once - w) / 4
+    return norm(resolvent(once, s) - once) > _SECOND_MOVE * norm(once - w)
 
 
 def _speed(A: Operator, z: Array, Fz: Array, s: float) -> float:
