@@ -107,9 +107,11 @@ IS_SIGNED := grep -qs $(SIGNATURE) .venv/pyvenv.cfg
 IS_EARLIER := { [ -f $(READY) ] && [ ! -f $(BORROWED) ] && grep -qs -e --clear .venv/pyvenv.cfg; }
 IS_OURS := { [ ! -L .venv ] && { $(IS_SIGNED) || $(IS_EARLIER); }; }
 IS_IN_PLACE := grep -qsF " $$(pwd -P)/.venv" .venv/pyvenv.cfg
-IS_USABLE := { $(PY) -c "import pip.__main__" 2>/dev/null && { $(IS_IN_PLACE) || ! $(IS_OURS); }; }
+HAS_PIP := $(PY) -c "import os, pip.__main__, sys; sys.exit(not os.path.samefile(sys.prefix, '.venv'))"
+IS_USABLE := { $(HAS_PIP) 2>/dev/null && { $(IS_IN_PLACE) || ! $(IS_OURS); }; }
 
 # A Python that the pins cover comes first; a newer one is worth a try.
+# lib goes before the rest, as that is slow, and an interruption must leave the signature.
 $(READY): requirements.txt pyproject.toml $(shell $(IS_USABLE) || echo stale)
 	@rmdir .venv 2>/dev/null; \
 	if [ -e .venv ] && ! $(IS_OURS); then \
@@ -120,7 +122,8 @@ $(READY): requirements.txt pyproject.toml $(shell $(IS_USABLE) || echo stale)
 	else set -- python3 python3.14 python3.13 python3.12 python3.11 python; fi; \
 	for newest in 14 99; do for python; do \
 	  if "$$python" -c "import sys; sys.exit(not (3, 11) <= sys.version_info[:2] <= (3, $$newest))" 2>/dev/null; then \
-	    echo "Making .venv with $$python"; exec "$$python" -m venv --clear --prompt $(SIGNATURE) .venv; \
+	    echo "Making .venv with $$python"; rm -rf $@ .venv/lib; \
+	    exec "$$python" -m venv --clear --prompt $(SIGNATURE) .venv; \
 	  fi; \
 	done; done; \
 	echo "pagd needs Python 3.11 or later, and found none among: $$*" >&2; \

@@ -123,6 +123,12 @@ def test_an_interrupted_set_up_is_begun_again(checkout):
     assert set_up(checkout).returncode == 0
 
 
+def test_nothing_is_installed_through_a_python_that_has_lost_its_environment(checkout):
+    by_make(checkout)
+    (checkout / ".venv" / "pyvenv.cfg").unlink()  # so it would be the system's, with its pip
+    assert "Move it aside" in set_up(checkout).stdout
+
+
 @pytest.mark.parametrize("variables", [{}, {"PYTHON": "python3"}])
 def test_a_users_environment_without_pip_is_refused_untouched(checkout, variables):
     subprocess.run([sys.executable, "-m", "venv", "--without-pip", checkout / ".venv"], check=True)
