@@ -20,7 +20,6 @@ from ..methods import Backward, Field, Step
 from ._domain import nan_on_failure
 
 NEGLIGIBLE = 0.1  # an error below this share of a quantity does not put it in doubt
-REPEATS = 10  # calls at one point: a minibatch may well be drawn twice running
 
 _MOST_HALVINGS = 50  # floats have about as many binary digits
 

@@ -15,10 +15,10 @@ from ..operators import Operator, Product, Resolvent, Zero
 from ..problem import Problem
 from ._check import measured_residual
 from ._domain import TrialPoints, explaining_infeasible_calls
-from ._probe import REPEATS, Probe
+from ._probe import Probe
 from ._rounding import length_of_start
 from ._trust import Verifier, copied
-from ._watch import Watch, warn
+from ._watch import REPEATS, Watch, warn
 
 _RESTART_AT = 0.2  # of the first residual of the epoch
 

@@ -19,6 +19,8 @@ from ._rounding import CANCELLATION_ERROR, SINGLE_PRECISION_ERROR
 
 TESTED_STEPS = frozenset(2**k for k in range(1, 64))
 
+REPEATS = 10  # calls at one point: a minibatch may well be drawn twice running
+
 # A random F gets many tries at meeting tol, and in one of them ten calls may all miss a rare draw.
 _REPEATS_AFTER_NOISE = 40
 
